@@ -1,0 +1,1 @@
+"""Local analysis of dynamical models, verified and written up."""

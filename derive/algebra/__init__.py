@@ -1,0 +1,1 @@
+"""Exact tools that know nothing of models."""

@@ -1,0 +1,1 @@
+"""The symbolic derivation, one step a module."""

@@ -1,0 +1,38 @@
+"""The errors that derive raises on purpose, each with its exit status."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where something stands in a user's file."""
+
+    file: str = ""
+    key: str = ""
+    line: int | None = None
+    column: int | None = None
+
+    def __str__(self) -> str:
+        position = ":".join(str(part) for part in (self.file, self.line, self.line and self.column) if part)
+        return ": ".join(part for part in (position, self.key) if part)
+
+
+class DeriveError(Exception):
+    """The work could not be finished."""
+
+    exit_status = 3
+
+
+class ModelError(DeriveError):
+    """Bad input: names the place and the cause."""
+
+    exit_status = 2
+
+    def __init__(self, cause: str, place: Place | None = None) -> None:
+        self.cause = cause
+        self.place = place or Place()
+        super().__init__(f"{self.place}: {cause}" if str(self.place) else cause)
+
+
+class DocumentError(DeriveError):
+    """The document could not be typeset."""

@@ -1,0 +1,1 @@
+"""From text to a Model: the file format and the formula readers."""

@@ -1,0 +1,86 @@
+"""A model as its file states it. Symbols are plain `Symbol(name)`, with no SymPy assumptions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from sympy import Expr, Symbol
+from sympy.core.relational import Relational
+
+from derive.errors import Place
+
+Kind = Literal["ode", "map"]
+Domain = Literal["nonnegative", "real"]
+
+
+@dataclass(frozen=True)
+class System:
+    """Equations state' = rhs for a flow, or next state = rhs for a map."""
+
+    kind: Kind
+    time: Symbol
+    states: tuple[Symbol, ...]
+    parameters: tuple[Symbol, ...]  # in the order in which the author first writes them
+    rhs: tuple[Expr, ...]
+    written: tuple[Expr, ...]  # equal to rhs, but unevaluated, so terms and factors keep the author's order
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """New names as expressions in the old ones. A name may stand on both sides, with different meanings."""
+
+    time: Symbol
+    time_factor: Expr  # new time = time_factor * old time
+    states: Mapping[Symbol, Expr]  # one for each old state, in the order of the old states
+    parameters: Mapping[Symbol, Expr]
+    place: Place = Place()
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Exact values for every parameter of the analysed (scaled, discretised) system."""
+
+    name: str
+    values: Mapping[Symbol, Expr]
+    initial: tuple[tuple[float, ...], ...] = ()
+    place: Place = Place()
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A parameter of the analysed system, and the exact range over which it varies."""
+
+    parameter: Symbol
+    low: Expr
+    high: Expr
+    scenario: str = "base"
+    place: Place = Place()
+
+
+@dataclass(frozen=True)
+class ClaimEntry:
+    """One [[claims]] table, still as text: a claim that cannot be read must not stop the others."""
+
+    table: Mapping[str, Any]
+    place: Place = Place()
+
+
+@dataclass(frozen=True)
+class Model:
+    """A model file, read and validated."""
+
+    name: str
+    system: System  # before any scaling or discretisation
+    title: str = ""
+    source: str = ""
+    domain: Domain = "nonnegative"
+    scaling: Scaling | None = None
+    step: Symbol | None = None  # the step size, if the flow is discretised by forward Euler
+    scenarios: tuple[Scenario, ...] = ()
+    sweeps: tuple[Sweep, ...] = ()
+    claims: tuple[ClaimEntry, ...] = ()
+    signed: frozenset[Symbol] = frozenset()  # parameters of either sign; all others are positive
+    assumptions: tuple[Relational, ...] = ()  # inequalities between parameters of the analysed system
+    definitions: Mapping[Symbol, Expr] = field(default_factory=dict)  # N = S + I + R; already expanded in `system`
+    names: Mapping[frozenset[Symbol], str] = field(default_factory=dict)  # analysed states that are zero -> name
+    place: Place = Place()

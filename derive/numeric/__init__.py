@@ -1,0 +1,1 @@
+"""Numbers: scenarios, and the independent check of each formula."""
