@@ -1,0 +1,1 @@
+"""Formulas, tables and text as LaTeX that fits the page, and LaTeX as PDF. Knows nothing of models."""
