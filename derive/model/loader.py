@@ -1,0 +1,117 @@
+"""From a model file to a validated Model."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from derive.errors import ModelError, Place
+from derive.model import trees
+from derive.model.declarations import read_assumptions, read_names, read_signed
+from derive.model.decoding import read_text
+from derive.model.entries import SECTIONS, SETTINGS, Entry, parse_document
+from derive.model.equations import UNSUPPORTED, read_system, refuse_setting
+from derive.model.formula import Vocabulary, read_name
+from derive.model.scaling import read_scaling, read_step
+from derive.model.scenarios import read_scenarios, read_sweep
+from derive.model.spelling import nearest, suggestion
+from derive.model.types import ClaimEntry, Model
+from derive.resources import bundled_models
+
+FORMAT = 1
+
+
+def load(model: str | Path) -> Model:
+    """Read the model file at a path, or the bundled model of that name."""
+    path = _locate(model)
+    return _read(parse_document(read_text(path), str(path)), path.stem)
+
+
+def loads(text: str, name: str = "model") -> Model:
+    """Read the text of a model file."""
+    return _read(parse_document(text, name), name)
+
+
+def _locate(model: str | Path) -> Path:
+    path, bundled = Path(model), bundled_models()
+    with suppress(OSError):
+        if path.exists() and not path.is_dir():
+            return path
+        if str(model) in bundled:
+            return bundled[str(model)]
+        if path.is_dir():
+            raise ModelError("this is a folder; name a model file", Place(str(model)))
+        beside = {other.name: other for other in sorted(path.parent.glob("*.toml*"))}
+        if similar := nearest(path.name if path.suffix else f"{path.name}.toml", beside):
+            raise ModelError(f"there is no such file{suggestion((str(beside[similar[0]]),))}", Place(str(model)))
+    advice = suggestion(nearest(path.stem, bundled)) or "; `derive list` shows the bundled models"
+    raise ModelError(f"there is no such file or bundled model{advice}", Place(str(model)))
+
+
+def _read(document: Entry, name: str) -> Model:
+    top = _top_level(document)
+    system, vocabulary = read_system(top, _valued_names(top), _words_in(top.get("scaling")))
+    scaling = read_scaling(top["scaling"], system, vocabulary) if "scaling" in top else None
+    states = tuple(scaling.states) if scaling else system.states
+    parameters = tuple(scaling.parameters) if scaling else system.parameters
+    step = None
+    if "discretise" in top:
+        step = read_step(top["discretise"], system, (*states, *parameters, scaling.time if scaling else system.time))
+    definitions = {symbol: trees.evaluate(tree, document.place) for symbol, tree in vocabulary.definitions.items()}
+    constants = {symbol: value for symbol, value in definitions.items() if value.free_symbols <= set(parameters)}
+    analysed = Vocabulary((*parameters, *([step] if step else [])), definitions={} if scaling else constants)
+    model = Model(
+        name=name,
+        system=system,
+        title=top["title"].text().strip() if "title" in top else "",
+        source=top["source"].text().strip() if "source" in top else "",
+        domain=top["domain"].choice("nonnegative", "real") if "domain" in top else "nonnegative",
+        scaling=scaling,
+        step=step,
+        claims=tuple(ClaimEntry(table.value, table.place) for table in _tables(top, "claims")),
+        signed=read_signed(top["signed"], (*system.parameters, *parameters)) if "signed" in top else frozenset(),
+        assumptions=read_assumptions(top["assume"], analysed) if "assume" in top else (),
+        definitions=definitions,
+        names=read_names(top["names"], states) if "names" in top else {},
+        place=document.place,
+    )
+    model = replace(model, scenarios=read_scenarios(top, model))
+    return replace(model, sweeps=tuple(read_sweep(table, model) for table in _tables(top, "sweeps")))
+
+
+def _top_level(document: Entry) -> dict[str, Entry]:
+    top = document.table()
+    if version := top.get("format"):  # first, since a newer format has keys that this one lacks
+        if type(version.value) is not int or version.value < 1:
+            raise version.error(f"the format is a whole number; write format = {FORMAT}")
+        if version.value > FORMAT:
+            raise version.error(
+                f"this file is newer than format {FORMAT}, the latest that derive reads; upgrade derive"
+            )
+    for key, entry in top.items():
+        if cause := UNSUPPORTED.get({"order": "fractional", "delays": "delay"}.get(key, key)):
+            raise entry.error(cause)
+    if "equations" not in top and not any(isinstance(entry.value, dict) for entry in top.values()):
+        raise document.error('there is no [equations] table; add that header, then lines such as x = "r*x*(1 - x)"')
+    document.table((*SETTINGS, *SECTIONS), required=("equations",))
+    if "definitions" in top:
+        definitions = top["definitions"].table().values()
+        for entry in definitions:
+            refuse_setting(entry, [*definitions, *top["equations"].table().values()])
+    return top
+
+
+def _tables(top: Mapping[str, Entry], key: str) -> list[Entry]:
+    return top[key].tables() if key in top else []
+
+
+def _valued_names(top: Mapping[str, Entry]) -> list[str]:
+    """The names that are given values. They guide the reading of the equations, and are validated afterwards."""
+    tables = [top.get("values"), *(scenario.table().get("values") for scenario in _tables(top, "scenarios"))]
+    entries = [entry for table in tables if table for entry in table.table().values()]
+    return [read_name(entry.key.strip(), entry.place) for entry in entries]
+
+
+def _words_in(section: Entry | None) -> set[str]:
+    return set(re.findall(r"\w+", str(section.value))) if section else set()

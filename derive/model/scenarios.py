@@ -1,0 +1,95 @@
+"""The [values], [[scenarios]] and [[sweeps]] tables."""
+
+from collections.abc import Mapping
+from math import isfinite
+
+from derive.model import limits
+from derive.model.entries import Entry
+from derive.model.spelling import nearest, suggestion
+from derive.model.types import Model, Scenario, Sweep
+from derive.model.values import Values
+
+BASE = "base"
+_COMMA_HINT = "; write decimals with a point"
+
+
+def read_scenarios(top: Mapping[str, Entry], model: Model) -> tuple[Scenario, ...]:
+    tables = _by_name(top.get("scenarios"))
+    base_values, base_initial = top.get("values"), top.get("initial")
+    if base_table := tables.pop(BASE, None):
+        keys = base_table.table()
+        for key, earlier in (("values", base_values), ("initial", base_initial)):
+            if key in keys and earlier:
+                raise keys[key].error(f"the base scenario has its {key} on line {earlier.place.line}; give them once")
+        base_values, base_initial = keys.get("values", base_values), keys.get("initial", base_initial)
+    values = Values(model, base_values)
+    scenarios = []
+    if (base_values and base_values.value) or not values.analysed:
+        owner = base_values or top["equations"]
+        scenarios.append(Scenario(BASE, values.resolve(None, owner), _initial(base_initial, model), owner.place))
+    elif orphan := base_initial or base_table:
+        raise orphan.error("the base scenario has no values; add a [values] table")
+    for name, table in tables.items():
+        keys = table.table()
+        numbers = values.resolve(keys.get("values"), table)
+        scenarios.append(Scenario(name, numbers, _initial(keys.get("initial"), model), table.place))
+    return tuple(scenarios)
+
+
+def _by_name(section: Entry | None) -> dict[str, Entry]:
+    tables: dict[str, Entry] = {}
+    for table in section.tables() if section else ():
+        entry = table.table(("name", "values", "initial"), required=("name",))["name"]
+        name = entry.text().strip()
+        if not name:
+            raise entry.error("a scenario needs a name that is not empty")
+        if name in tables:
+            raise entry.error(f"the scenario on line {tables[name].place.line} is also named {name}; rename one")
+        if len(tables) == limits.SCENARIOS:
+            raise entry.error(f"there are more scenarios than the limit of {limits.SCENARIOS}")
+        tables[name] = table
+    return tables
+
+
+def _initial(entry: Entry | None, model: Model) -> tuple[tuple[float, ...], ...]:
+    if entry is None:
+        return ()
+    states = [state.name for state in (model.scaling.states if model.scaling else model.system.states)]
+    example = f"[[{', '.join('1' for _ in states)}]]"
+    rows = entry.items(example)
+    if rows and not any(isinstance(row.value, list) for row in rows):
+        rows = [entry]
+    points = []
+    for row in rows:
+        point = tuple(float(coordinate.number()) for coordinate in row.items(example))
+        if len(point) != len(states):
+            cause = f"a starting point needs one number for each of {', '.join(states)}, but this has {len(point)}"
+            raise row.error(cause + _COMMA_HINT * (len(point) > len(states)))
+        if not all(map(isfinite, point)):
+            raise row.error("this starting point is too large for floating point")
+        if model.domain == "nonnegative" and min(point) < 0:
+            raise row.error('this starting point is negative; if states may be, set domain = "real"')
+        points.append(point)
+    return tuple(points)
+
+
+def read_sweep(table: Entry, model: Model) -> Sweep:
+    keys = table.table(("parameter", "range", "scenario"), required=("parameter", "range"))
+    scenarios = {scenario.name: scenario for scenario in model.scenarios}
+    name = keys["scenario"].text().strip() if "scenario" in keys else BASE
+    if name not in scenarios:
+        advice = suggestion(nearest(name, scenarios), scenarios) or "; a sweep needs a [values] table"
+        raise keys.get("scenario", table).error(f"there is no scenario named {name}{advice}")
+    what = f"a parameter of the {'scaled system' if model.scaling else 'model'}"
+    parameter = keys["parameter"].symbol(keys["parameter"].text(), list(scenarios[name].values), what)
+    ends = keys["range"].items("[0.1, 2]")
+    if len(ends) != 2:
+        raise keys["range"].error(f"a range is two numbers, such as [0.1, 2]{_COMMA_HINT * (len(ends) > 2)}")
+    low, high = (end.number() for end in ends)
+    if not (high - low).is_positive:
+        raise keys["range"].error("the range is empty; its first number must be less than its second")
+    if low.is_negative and parameter not in model.signed:
+        raise keys["range"].error(
+            f'{parameter} is positive; start at 0 or above, or put signed = ["{parameter}"] at the top of the file'
+        )
+    return Sweep(parameter, low, high, name, table.place)
