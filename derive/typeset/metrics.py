@@ -11,6 +11,7 @@ from derive.typeset.tokens import (
     SIZED,
     Tokens,
     argument,
+    commands,
     option,
     source,
     split_before,
@@ -56,10 +57,7 @@ _SPACES = {r"\,": _THIN, r"\:": _MEDIUM, r"\;": _THICK, r"\!": -_THIN, "\\ ": 3.
 _SPACES |= {r"\quad": QUAD, r"\qquad": 2 * QUAD, "&": QUAD}
 _SIZED_WIDTHS = {"big": 6.4, "Big": 9.0, "bigg": 11.5, "Bigg": 14.0}
 _STYLES = {r"\displaystyle": 0, r"\textstyle": 1}
-_WRAPPERS = {
-    rf"\{name}"
-    for name in "bar hat tilde dot ddot grave acute vec overline underline widehat widetilde mathit ensuremath".split()
-}
+_WRAPPERS = commands("bar hat tilde dot ddot grave acute vec overline underline widehat widetilde mathit ensuremath")
 _TEXT_FONTS = {r"\text": 1.0, r"\mathrm": 1.0, r"\textrm": 1.0, r"\emph": 1.03, r"\textit": 1.03}
 _TEXT_FONTS |= {r"\textbf": 1.17, r"\mathbf": 1.17, r"\texttt": 1.3, r"\textsc": 1.25, r"\operatorname": 1.0}
 _INLINE_MATH = re.compile(r"(?<!\\)\$((?:\\.|[^$\\])*)\$", re.DOTALL)
@@ -142,7 +140,7 @@ def _atom(token: str, tokens: Tokens, style: int) -> float:
         return _SIZED_WIDTHS[sized[1]] * (1 if is_slash else 0.8)
     if token in _TEXT_FONTS:
         return scale * _TEXT_FONTS[token] * _text(argument(tokens)) + 2 * _THIN * (token == r"\operatorname")
-    if token[1:] in OPERATORS:
+    if token in OPERATORS:
         return scale * _text(tokenise(token[1:])) + 2 * _THIN
     if token == r"\textcolor":
         argument(tokens)

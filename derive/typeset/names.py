@@ -69,7 +69,7 @@ def _character(character: str) -> str:
         return f"{{\\{GREEK_NAME[character]}}}"
     if character in "_#$%&":
         return "\\" + character
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     accents = {"\u0300": "grave", "\u0301": "acute", "\u0302": "hat", "\u0303": "tilde", "\u0308": "ddot"}
     if base.isascii() and len(marks) == 1 and marks[0] in accents:
         return f"\\{accents[marks[0]]}{{{base}}}"

@@ -2,6 +2,7 @@
 
 Afterwards every number and heading word is ordinary text. A target is a Span of class `anchor`, a reference is a
 link to it, and a display is a Span of class `equation` whose `number` is empty or the text to set beside it.
+Its `environment` is the one it came from.
 """
 
 import re
@@ -127,7 +128,7 @@ class _Numbering:
                 inner = "aligned" if name == "align" else "gathered"
                 text = f"\\begin{{{inner}}}{text}\\end{{{inner}}}"
             formula = element("Math", {"t": "DisplayMath"}, text)
-            result.append(span([formula], "equation", number=number and f"({number})"))
+            result.append(span([formula], "equation", number=number and f"({number})", environment=name))
         return result
 
     def link(self, label: str) -> Element:

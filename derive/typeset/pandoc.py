@@ -27,7 +27,7 @@ _NAMES = {
 }
 _MATHS_OR_COMMENT = re.compile(
     r"\\begin\{((?:equation|align|gather|multline)\*?)\}.*?\\end\{\1\}|\\\[.*?\\\]|\\\(.*?\\\)"
-    r"|\$(?:\\.|[^$\\])+\$|%[^\n]*|\\[\\$%]",
+    r"|\$(?:\\.|[^$\\])+\$|%[^\n]*|\\\\\*?|\\[$%]",
     re.DOTALL,
 )
 _OPTION = r"(?:\s*\[((?:[^\]{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})*)\])?"
@@ -45,6 +45,9 @@ _REWRITES: Sequence[tuple[str, str | Callable[[re.Match[str]], str]]] = (
     (r"\\caption\{", r"\\caption{\\href{derive:names}{\\figurename/\\tablename}"),
     (r"\\endhead\s*\\bottomrule\s*\\endfoot", r"\\endhead"),
     (rf"\\midrule\[[^\]]*\]|\\addlinespace{_END}(?:\[[^\]]*\])?", r"\\href{derive:group}{}"),
+    # Pandoc takes digits after a command that it does not know for an argument, and drops them.
+    (r">\{(?:\\(?:raggedright|raggedleft|centering|arraybackslash))+\}", ""),
+    (rf"\\(?:noindent|centering|raggedright|small|footnotesize|hfill|(?:small|med|big)skip){_END}", r"\g<0>{}"),
     (r"\\resizebox\{\\linewidth\}\{!\}", r"\\href{derive:fit}"),
     (rf"\\allowbreak{_END}\s*", "\u200b"),
     (rf"\\(q?)quad{_END}\s*", lambda m: "\u2003" * (1 + len(m[1]))),
@@ -59,7 +62,7 @@ def read_latex(tex: str) -> Element:
     kept: list[str] = []
 
     def set_aside(match: re.Match[str]) -> str:
-        kept.append(match[0])
+        kept.append(match[0].replace("\\\\*", "\\\\"))  # pandoc would print the star
         return f"\0{len(kept) - 1}\0"
 
     text = _MATHS_OR_COMMENT.sub(set_aside, tex.replace("\0", ""))
@@ -96,7 +99,7 @@ def walk(tree: Any, visit: Callable[[Element], list[Element] | None]) -> Any:
         return {key: walk(value, visit) for key, value in tree.items()}
     if not isinstance(tree, list):
         return tree
-    result = []
+    result: list[Any] = []
     for item in tree:
         replacement = visit(item) if isinstance(item, dict) and "t" in item else None
         result += [walk(item, visit)] if replacement is None else replacement

@@ -48,7 +48,7 @@ class Printer:
         for state in states:
             tex = self.symbol(state)
             if not tex.endswith("^{*}"):
-                stars[state] = f"{{{tex}}}^{{*}}" if _has_superscript(tex) else tex + "^{*}"
+                stars[state] = f"({tex})^{{*}}" if _has_superscript(tex) else tex + "^{*}"
         return Printer(self.order, self.states, {**self.names, **stars})
 
     def symbol(self, symbol: Symbol) -> str:

@@ -7,6 +7,7 @@ from derive.typeset.metrics import text_width, unbreakable_width
 GROUP_RULE = r"\midrule[0.2pt]"
 _GAP = 12.0  # twice \tabcolsep
 _COMFORTABLE = 85.0  # a wrapping column narrower than this is hard to read
+_KEPT_TOGETHER = 6  # rows
 _SCALES = {"": 1.0, "small": 0.925, "footnotesize": 0.86}
 # In order of preference: the font size, whether l columns may wrap, and the least width that wrapping may give.
 _ATTEMPTS = (
@@ -78,7 +79,9 @@ def _longtable(header: Sequence[str], rows: Rows, kinds: Sequence[str], shares: 
     lines += [r"\endhead", r"\bottomrule", r"\endfoot"]
     for index, row in enumerate(rows):
         if row:
-            lines.append(_row(row))
+            # A short table stays whole, and a long one leaves no row alone on a page.
+            held = index < len(rows) - 1 and (len(rows) <= _KEPT_TOGETHER or index in (0, len(rows) - 2))
+            lines.append(_row(row) + "*" * held)
         elif index and rows[index - 1] and any(rows[index:]):
             lines.append(GROUP_RULE)
     lines.append(r"\end{longtable}")

@@ -10,16 +10,20 @@ Tokens = deque[Token]
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\s+|.", re.DOTALL)
 _CUT = re.compile(r"\\\\(?:\[[^\]]*\])?|\\[A-Za-z]+|\\.|.", re.DOTALL)
 
-OPERATORS = set(
+
+def commands(names: str) -> set[str]:
+    return {"\\" + name for name in names.split()}
+
+
+OPERATORS = commands(
     "sin cos tan cot sec csc sinh cosh tanh coth arcsin arccos arctan ln log exp det max min lim arg deg sup inf "
-    "dim ker gcd".split()
+    "dim ker gcd"
 )
-BINARY = {"+", "-", "*", *(rf"\{name}" for name in "cdot times pm mp land lor wedge vee cup cap circ setminus".split())}
-RELATION = {"=", "<", ">", ":"} | {
-    rf"\{name}"
-    for name in "le leq ge geq ne neq approx equiv sim in notin to mapsto rightarrow Rightarrow Leftrightarrow iff "
-    "implies subset subseteq ll gg mid propto".split()
-}
+BINARY = {"+", "-", "*"} | commands("cdot times pm mp land lor wedge vee cup cap circ setminus")
+RELATION = {"=", "<", ">", ":"} | commands(
+    "le leq ge geq ne neq approx equiv sim in notin to mapsto rightarrow Rightarrow Leftrightarrow iff implies "
+    "subset subseteq ll gg mid propto"
+)
 SIZED = re.compile(r"\\([bB]igg?)([lrm]?)")
 
 

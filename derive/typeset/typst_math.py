@@ -101,8 +101,10 @@ class _Translator:
             return _SYMBOLS[name]
         if name in _FUNCTIONS:
             return f"{_FUNCTIONS[name]}({self.next(tokens)})"
-        if name in OPERATORS or name == "operatorname":
-            return f"op({typst_string(name if name in OPERATORS else source(argument(tokens)))})"
+        if "\\" + name in OPERATORS:
+            return f'op("{name}")'
+        if name == "operatorname":
+            return f"op({typst_string(source(argument(tokens)))})"
         if name in ("frac", "dfrac", "tfrac"):
             style = {"dfrac": "display(%s)", "tfrac": "inline(%s)"}.get(name, "%s")
             return style % f"frac({self.next(tokens)}, {self.next(tokens)})"
@@ -176,10 +178,17 @@ class _Translator:
         if name == "cases":
             return f"cases({', '.join(' & quad '.join(row) for row in rows)})"
         if name in ("aligned", "split", "gathered"):
-            joints = (" & quad ", f" & {_NOTHING} ")
-            lines = (row[0] + "".join(joints[i % 2] + row[i] for i in range(1, len(row))) for row in rows)
-            return " \\\n".join(lines)
+            return " \\\n".join(map(_aligned_row, rows))
         raise UnknownMathError(name)
+
+
+def _aligned_row(cells: list[str]) -> str:
+    row = cells[0]
+    for index, cell in enumerate(cells[1:]):
+        # A sign that opens a continuation line is binary, though nothing stands before it.
+        binary = re.sub(r"^((?:quad |wide |zws )*)(\\\+|−)", r'\1class("binary", \2)', cell)
+        row += f" & quad {cell}" if index % 2 else f" & {_NOTHING} {binary}"
+    return row
 
 
 def _character(character: str) -> str:

@@ -56,6 +56,14 @@ def _is_display(item: Element) -> bool:
     return item["t"] == "Span" and item["c"][0][1] == ["equation"]
 
 
+def _is_table(block: Element) -> bool:
+    return block["t"] == "Table" or (block["t"] == "Div" and any(map(_is_table, block["c"][1][:1])))
+
+
+def _holds_block(paragraph: Element) -> bool:
+    return bool(marker(paragraph)) or any(map(_is_display, paragraph["c"]))
+
+
 class _Filter:
     """Replaces what pandoc's Typst writer would set differently from LaTeX."""
 
@@ -64,7 +72,7 @@ class _Filter:
         self.meta = meta
 
     def blocks(self, blocks: list[Element]) -> list[Element]:
-        """The document, with each \\paragraph heading run into the text after it."""
+        """The document, with each \\paragraph heading run into its text, and each table kept with the text before."""
         merged: list[Element] = []
         for block in blocks:
             previous = merged[-1] if merged else None
@@ -74,6 +82,8 @@ class _Filter:
                     block = element("Para", heading + block["c"])
                 else:
                     merged.append(element("Para", heading))
+            elif previous and previous["t"] == "Para" and _is_table(block) and not _holds_block(previous):
+                merged[-1] = element("Para", [_inline("#lead-in["), *previous["c"], _inline("];")])
             merged.append(block)
         return walk(merged, self.visit)
 
@@ -90,6 +100,8 @@ class _Filter:
             return self.wrapped(f"#{name}[", content[1]) if name in ("fit", "contents") else []
         if kind == "Para" and any(map(_is_display, content)):
             return [element(kind, walk(self.around_displays(content), self.visit))]
+        if kind == "Str" and any(shorthand in content for shorthand in ("--", "-?", "...")):
+            return [_inline(f"#{typst_string(content)};")]
         if kind == "Span":
             return self.span(*content)
         if kind == "Math":
@@ -132,7 +144,8 @@ class _Filter:
         if classes == ["anchor"]:
             return [_inline(f"#[#metadata(none)<{identifier}>];")]
         if classes == ["equation"]:
-            opening = f"#displayed({typst_string(values['number'])})["
+            is_long = "true" if values["environment"] in ("align", "gather", "multline") else "false"
+            opening = f"#displayed({typst_string(values['number'])}, {is_long})["
             return [_inline(opening), *(self.math(inlines[0]["c"][1], "$ %s $") or inlines), _inline("];")]
         if classes == ["upright"]:
             return self.wrapped('#text(style: "normal")[', inlines)

@@ -38,11 +38,10 @@
 }
 #let fit(body) = layout(size => shrunk(body, size.width))
 
-#let displayed(number, body) = block(width: 100%, above: 10pt, below: 10pt, layout(size => {
+#let displayed(number, is-long, body) = block(width: 100%, above: 10pt, below: 10pt, layout(size => {
   set text(style: "normal")
   let extent = measure(body)
   let beside = if number == "" { 0pt } else { measure(number).width + 4pt }
-  let is-long = extent.height > 130pt
   // Centred on the page if the number leaves room for that, and otherwise on what is left.
   let before = if extent.width + 2 * beside <= size.width { beside } else { 0pt }
   block(breakable: is-long, {
@@ -53,13 +52,13 @@
   })
 }))
 
-#let proposition-block(body) = block(width: 100%, above: 14pt, below: 11pt, text(style: "italic", body))
-#let proof-block(body) = block(width: 100%, above: 11pt, below: 13pt, body)
+#let proposition-block(body) = block(width: 100%, above: 16pt, below: 12pt, text(style: "italic", body))
+#let proof-block(body) = block(width: 100%, above: 12pt, below: 15pt, body)
 #let small-block(body) = text(size: 9.96pt, body)
 #let footnotesize-block(body) = text(size: 9pt, body)
 #let center-block(body) = align(center, body)
 #let flushleft-block(body) = { set par(justify: false); body }
-#let sources-block(body) = { set enum(numbering: "[1]", indent: 0pt); body }
+#let sources-block(body) = block(below: 14pt, { set enum(numbering: "[1]", indent: 0pt, spacing: 1em); body })
 
 #let illustration(body, caption) = block(width: 100%, breakable: false, above: 14pt, below: 14pt, {
   align(center, body)
@@ -72,13 +71,13 @@
   set par(justify: false)
   set text(style: "normal")
   let last = widths.len() - 1
-  let inset(x, y) = (left: if x > 0 { 6pt } else { 0pt }, right: if x < last { 6pt } else { 0pt }, y: 0.33em)
+  let inset(x, y) = (left: if x > 0 { 6pt } else { 0pt }, right: if x < last { 6pt } else { 0pt }, y: 0.4em)
   // LaTeX's width of a column leaves out the space beside it.
   let columns = widths.enumerate().map(((x, width)) => {
     if width == auto { auto } else { width * size.width + inset(x, 0).left + inset(x, 0).right }
   })
   let head = if header.len() > 0 { (table.header(..header, table.hline(stroke: 0.5pt)),) } else { () }
-  align(center, block(stroke: (y: 0.85pt), inset: (y: 1.5pt), table(
-    columns: columns, align: alignments, stroke: none, inset: inset, ..head, ..cells,
-  )))
+  let body = table(columns: columns, align: alignments, stroke: none, inset: inset, ..head, ..cells)
+  let is-long = measure(body, width: size.width).height > 140pt
+  align(center, block(stroke: (y: 0.85pt), inset: (y: 1pt), breakable: is-long, body))
 }))
