@@ -44,7 +44,8 @@ _REWRITES: Sequence[tuple[str, str | Callable[[re.Match[str]], str]]] = (
     (r"\\bibitem(?:\[[^\]]*\])?\{([^}]*)\}\s*", r"\\item \\label{cite:\1}"),
     (r"\\caption\{", r"\\caption{\\href{derive:names}{\\figurename/\\tablename}"),
     (r"\\endhead\s*\\bottomrule\s*\\endfoot", r"\\endhead"),
-    (rf"\\midrule\[[^\]]*\]|\\addlinespace{_END}(?:\[[^\]]*\])?", r"\\href{derive:group}{}"),
+    (r"\\midrule\[[^\]]*\]", r"\\href{derive:group}{}"),
+    (rf"\\addlinespace{_END}(?:\[[^\]]*\])?", ""),
     # Pandoc takes digits after a command that it does not know for an argument, and drops them.
     (r">\{(?:\\(?:raggedright|raggedleft|centering|arraybackslash))+\}", ""),
     (rf"\\(?:noindent|centering|raggedright|small|footnotesize|hfill|(?:small|med|big)skip){_END}", r"\g<0>{}"),

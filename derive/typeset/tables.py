@@ -79,6 +79,9 @@ def _longtable(header: Sequence[str], rows: Rows, kinds: Sequence[str], shares: 
     lines += [r"\endhead", r"\bottomrule", r"\endfoot"]
     for index, row in enumerate(rows):
         if row:
+            above = rows[index - 1] if index else None
+            if above and any("frac{" in cell for cell in (*above, *row)):
+                lines.append(r"\addlinespace[4pt]")
             # A short table stays whole, and a long one leaves no row alone on a page.
             held = index < len(rows) - 1 and (len(rows) <= _KEPT_TOGETHER or index in (0, len(rows) - 2))
             lines.append(_row(row) + "*" * held)
