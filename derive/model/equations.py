@@ -1,5 +1,6 @@
 """The [equations] table."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
@@ -32,6 +33,7 @@ def read_system(
         raise top["equations"].error(f"there are {len(entries)} states; the limit is {limits.STATES}")
     for entry in entries:
         refuse_setting(entry, entries)
+    _refuse_twin_letters(top["equations"])
     sides = [read_left_side(entry.key, entry.place) for entry in entries]
     for index, side in enumerate(sides):
         if loose(side.state) in (loose(earlier.state) for earlier in sides[:index]):
@@ -59,6 +61,7 @@ def read_system(
         if expression.has(I):
             raise entry.error("the right-hand side is not real: it takes a root or logarithm of a negative number")
         _check_new_names(entry, tree, all_names, {*valued, *scaled})
+    _refuse_derivative_names(entries, states, rhs)
     if kind == "map" and not stated_time:
         time = _unused(("n", "t", "k"), [*parameters, *states])
     if Symbol(time) in (*states, *parameters):
@@ -91,6 +94,23 @@ def _kind(stated: Entry | None, sides: list[LeftSide], entries: list[Entry]) -> 
             raise entry.error(f'this left-hand side is of kind "{side.kind}", but the model is of kind "{kind}"')
         kind = kind or side.kind
     return kind or "ode"
+
+
+def _refuse_derivative_names(entries: list[Entry], states: tuple[Symbol, ...], rhs: tuple[Expr, ...]) -> None:
+    """With the key dx or xdot, the x on the right would silently be a parameter."""
+    used = set(trees.symbols_in_order(*rhs))
+    for entry, state in zip(entries, states, strict=True):
+        stem = Symbol(re.sub(r"^d_?|_?(?:dot|prime|next|new)$", "", state.name))
+        if state not in used and stem in used - set(states):
+            raise entry.error(f"the key of an equation is the state itself; write {stem} in place of {state}")
+
+
+def _refuse_twin_letters(section: Entry) -> None:
+    """Unicode has two forms of these letters, which both read as one name."""
+    text = str(section.value)
+    for letters, name in (("φϕ", "phi"), ("εϵ", "epsilon")):
+        if all(letter in text for letter in letters):
+            raise section.error(f"both {' and '.join(letters)} are used; write {name} and var{name}, or use only one")
 
 
 def _check_new_names(entry: Entry, tree: Expr, vocabulary: Vocabulary, declared: Collection[str]) -> None:

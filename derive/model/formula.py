@@ -22,6 +22,7 @@ __all__ = [
 ]  # fmt: skip
 
 _NOWHERE = Place()
+_EATEN_BACKSLASH = re.compile(r"[\a\b\f\v][a-z]|\t(?:au|heta|imes|ilde|frac)|\r(?:ho|ight)")
 
 
 def read(text: str, vocabulary: Vocabulary, place: Place = _NOWHERE) -> Expr:
@@ -93,6 +94,9 @@ def _tree(text: str, vocabulary: Vocabulary, place: Place) -> Expr:
 def _tokenise(text: str, vocabulary: Vocabulary, place: Place) -> tuple[Source, list[Token]]:
     if len(text) > limits.FORMULA_LENGTH:
         raise ModelError(f"the formula is longer than the limit of {limits.FORMULA_LENGTH} characters", place)
+    if eaten := _EATEN_BACKSLASH.search(text):
+        cause = "an escape has eaten a backslash; use single quotes in TOML, or a raw string in Python"
+        raise Source(text, place).error(cause, eaten.start())
     latex = is_latex(text) or "$" in text
     normalised = normalise(text, latex)
     source = Source(normalised, place if normalised == text else _without_column(place), latex)

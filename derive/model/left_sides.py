@@ -14,6 +14,7 @@ _TIME = r"\\?(?P<time>tau|[A-Za-z])"
 _ARGUMENT = rf"(?:\({_TIME}\))?"
 _FORMS: tuple[tuple[Kind | None, str], ...] = (
     ("ode", rf"d(?P<state>.+?)(?:\(\\?\w+\))?/d{_TIME}"),
+    ("ode", r"d(?P<state>\w+?)_?d(?P<time>t)"),
     ("ode", rf"\\[dt]?frac\{{+d(?P<state>.+?)(?:\(\\?\w+\))?\}}{{1,2}}\{{+d{_TIME}\}}+"),
     ("ode", rf"\\dot(?P<state>.+?){_ARGUMENT}"),
     (None, rf"(?P<state>.+?)(?:'|\^\{{?\\prime\}}?){_ARGUMENT}"),  # a prime also marks a map's next state

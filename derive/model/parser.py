@@ -202,12 +202,12 @@ class ExpressionParser:
     def name(self, token: Token) -> Expr:
         vocabulary = self.vocabulary
         known = vocabulary.find(token.text, token.starred)
+        if known is None:
+            return self.new_name(token)
         if known in vocabulary.functions:
             function = vocabulary.functions[known]
             arguments = self.arguments(token, len(function.arguments))
             return self.expanded(trees.substitute(function.body, dict(zip(function.arguments, arguments, strict=True))))
-        if known is None:
-            return self.new_name(token)
         if self.peek().is_sign("(", "["):
             self.skip_time_argument(token, vocabulary.varies(known))
         return self.expanded(vocabulary.meanings[known])

@@ -45,6 +45,7 @@ class Scanner:
         self.file = file
         self.index = 0
         self.line = 1
+        self.line_start = 0
         self.pieces: list[str] = []
         self.positions: dict[KeyPath, Position] = {}
         self.table_counts: dict[KeyPath, int] = {}
@@ -56,6 +57,8 @@ class Scanner:
 
     def emit(self, typed: str, mended: str | None = None) -> None:
         self.pieces.append(typed if mended is None else mended)
+        if "\n" in typed:
+            self.line_start = self.index + typed.rindex("\n") + 1
         self.index += len(typed)
         self.line += typed.count("\n")
 
@@ -149,7 +152,7 @@ class Scanner:
         elif typed := self.look(_STRING):
             mended = _keep_backslashes(typed) if typed.startswith('"') else typed
             if typed[:3] not in ('"""', "'''") and (mended != typed or typed[0] == "'" or "\\" not in typed):
-                self.positions[path] = Position(self.line, self.index - self.text.rfind("\n", 0, self.index) + 1)
+                self.positions[path] = Position(self.line, self.index - self.line_start + 2)
             self.emit(typed, mended)
         elif typed := self.look(_CURLY):
             self.emit(typed, _quoted(typed[1:-1]))

@@ -19,14 +19,15 @@ class StatementParser(ExpressionParser):
         self.labels = labels
 
     def content(self) -> Statement:
-        start = self.peek()
+        start, opening = self.peek(), self.index
         in_square_brackets = self.index > 0 and self.peek(-1).is_sign("[")
         items = [self.joined("or")]
         while self.accept(",", ";"):
             items.append(self.joined("or"))
         if any(isinstance(item, Chain | Junction) for item in items):
             return items[0] if len(items) == 1 else self.conditions(items, start)
-        if in_square_brackets and start.is_sign("[") and self.is_row(self.tokens.index(start)):
+        has_entries = len(items) > 1 or isinstance(items[0], tuple)
+        if in_square_brackets and has_entries and start.is_sign("[") and self.is_row(opening):
             return self.matrix(items, start)
         return items[0] if len(items) == 1 else tuple(items)
 
