@@ -1,6 +1,7 @@
 """From the bytes of a file, however it was saved, to text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from derive.errors import ModelError, Place
@@ -14,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _DOCUMENTS = {b"PK\x03\x04": "a Word or zip file", b"%PDF": "a PDF", b"{\\rtf": "rich text", b"\xd0\xcf": "a Word file"}
+# Western European text has no run of three accented letters, and nothing that spells a UTF-8 character.
+_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{3}|[\xc2\xc3\xce\xcf][\x80-\xbf]")
 TOO_LARGE = f"the file is larger than the limit of {limits.FILE_BYTES:,} bytes"
 
 
@@ -30,6 +33,9 @@ def read_text(path: Path) -> str:
         if data.startswith(signature):
             raise ModelError(f"this is {kind}; a model file is plain text in TOML", place)
     for encoding in _encodings(data):
+        if encoding == "cp1252" and (foreign := _NOT_WESTERN.search(data)):
+            place = Place(str(path), line=data.count(b"\n", 0, foreign.start()) + 1)
+            break
         try:
             return data.decode(encoding)
         except UnicodeDecodeError:

@@ -124,6 +124,7 @@ def parse_document(text: str, file: str) -> Entry:
     if len(text) > limits.FILE_BYTES:
         raise ModelError(TOO_LARGE, Place(file))
     text = re.sub(r"\r+\n|[\r\x85\u2028\u2029]", "\n", re.sub("[\ufeff\u200b]", "", text)).rstrip("\x1a\0")
+    text = re.sub(r"\A\s*```\w*|```\s*\Z", lambda fence: "\n" * fence[0].count("\n"), text)  # pasted from Markdown
     scanner = Scanner(text, file)
     try:
         document = tomllib.loads(scanner.mended, parse_float=Decimal)

@@ -34,11 +34,15 @@ _WRAPPERS = (
     "subequations",
     "cases",
 )
+_ARROWS = ("Leftrightarrow", "Longleftrightarrow", "iff", "Rightarrow", "Longrightarrow", "implies")
 _REFUSED = {
+    "in": "write membership of an interval as inequalities, such as 0 < h < 1",
+    "det": "write a determinant with vmatrix, or give its value",
+    **dict.fromkeys(_ARROWS, "give one side of this arrow only"),
     "partial": PARTIAL,
     "nabla": PARTIAL,
     "int": "integrals, and so distributed delays, are not supported",
-    **dict.fromkeys(("sum", "prod", "dots", "ldots", "cdots"), "write out every term"),
+    **dict.fromkeys(("sum", "prod", "dots", "ldots", "cdots", "vdots"), "write out every term"),
 }
 _DECIMAL = re.compile(r"[0-9]+(?:\.[0-9]+)?|\.[0-9]+")
 _BRACED_COMMA = re.compile(r"([0-9]+)\{,\}([0-9]+)")
@@ -46,7 +50,9 @@ _OPERATORS = ("+", "-", "±", "∓", "*", "/", ",", ";", "and", "or", *RELATIONS
 
 
 def latex_tokens(source: Source, vocabulary: Vocabulary) -> list[Token]:
-    return _Tokeniser(source, vocabulary).row(latex_items(source))
+    items = latex_items(source)
+    continues_a_derivation = bool(items) and items[0].is_macro(*_ARROWS)
+    return _Tokeniser(source, vocabulary).row(items[1:] if continues_a_derivation else items)
 
 
 class _Tokeniser:

@@ -92,7 +92,7 @@ class NameReader:
         items = cursor.take_many(length) if run else cursor.argument(mark)
         if all(map(_is_star, items)):
             return replace(name, starred=True)
-        subscript = _spell(items)
+        subscript = re.sub(r"\^(?:\*|ast)", "star", _spell(items))
         subscript = {"-": "minus", "+": "plus"}.get(subscript[:1], subscript[:1]) + subscript[1:]
         return replace(name, text=stem + subscript)
 

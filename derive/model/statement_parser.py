@@ -1,5 +1,6 @@
 """The grammar of statements: tuples, matrices, chains of relations and lists of conditions."""
 
+import re
 from typing import Literal
 
 from sympy import Add, Expr, ImmutableMatrix
@@ -81,13 +82,26 @@ class StatementParser(ExpressionParser):
 
     def label(self) -> Label | None:
         token = self.peek()
-        if not self.labels or token.kind != "name" or self.vocabulary.find(token.text, token.starred):
+        if not self.labels:
+            return None
+        if token.kind == "command" and token.text == "frac":
+            return self.derivative_label()
+        if token.kind != "name" or self.vocabulary.find(token.text, token.starred):
             return None
         after = self.partners.get(self.index + 1, self.index) + 1
         if not self.tokens[after].is_sign("=", "≈"):
             return None
         self.index = after
         return Label(decorate(token.text, "star") if token.starred else token.text)
+
+    def derivative_label(self) -> Label | None:
+        after = self.partners[self.partners[self.index + 1] + 1] + 1
+        typed = " ".join(token.text for token in self.tokens[self.index + 1 : after])
+        match = re.fullmatch(r"\{ d (\w+) (?:\( \w+ \) )?\} \{ d (\w+) \}", typed)
+        if not (match and match[2] in self.vocabulary.clocks and self.tokens[after].is_sign("=")):
+            return None
+        self.index = after
+        return Label(f"d{match[1]}/d{match[2]}")
 
     def between_bars(self, value: Statement) -> Expr:
         if not isinstance(value, ImmutableMatrix):

@@ -9,7 +9,7 @@ from sympy import Expr, ImmutableMatrix
 
 @dataclass(frozen=True)
 class Label:
-    """An unknown name to the left of =, such as J(x, y), E_1 or lambda_{1,2}."""
+    """An unknown name to the left of =, such as J(x, y), E_1, lambda_{1,2} or the derivative dx/dt."""
 
     name: str
 

@@ -110,6 +110,7 @@ def test_a_superscript_can_be_an_index():
         ("k_{-1}", "k_minus1"),
         ("µ₁", "mu_1"),
         ("E^*", "Estar"),
+        ("D_{x^*}", "D_xstar"),
     ],
 )
 def test_canonical_names(text, name):
@@ -236,6 +237,7 @@ BOTH = (relation(x, ">", 0), relation(eta, "<=", rho))
         ("(1,0)", (1, 0)),
         ("(0,5; 1,5)", (HALF, 3 * HALF)),
         (r"\left(\frac{r}{k}, 0\right).", (r / k, 0)),
+        (r"\Leftrightarrow r < k", relation(r, "<", k)),
         ("a_1a_2>a_3", relation(a_1 * a_2, ">", a_3)),
         (r"x^* = \frac15 \approx 0,2", Chain((x, Rational(1, 5), Rational(1, 5)), ("=", "≈"))),
         (r"0 < r \leq k", Chain((0, r, k), ("<", "<="))),
@@ -258,6 +260,7 @@ def test_plus_minus_gives_both_readings():
 
 def test_labels_are_read_on_request():
     assert read_statement("J(x^*, y) = (k, 0)", CLOSED, labels=True) == (relation(Label("J"), "=", (k, 0)),)
+    assert read_statement(r"\frac{dx}{dt} = rx", CLOSED, labels=True) == (relation(Label("dx/dt"), "=", r * x),)
     with pytest.raises(UnknownSymbolError):
         read_statement("J(x, y) = (k, 0)", CLOSED)
 

@@ -15,7 +15,8 @@ VOCABULARIES = [
     Vocabulary([r], [x, y], functions={"f": Function((u,), u / (1 + u))}),
     Vocabulary([r], [x, y], open=True, discrete=True),
 ]
-_PIECES = r"""x y_1 r e t f 0 1 2.5 99 + - * / ^ _ ( ) [ ] { } , ; = < | ' . & $ % \\ \ ^* ^2 {x} (x) {,} exp log sqrt pow and
+_PIECES = r"""x y_1 r e t f 0 1 2.5 99 + - * / ^ _ ( ) [ ] { } , ; = < | ' . & $ % \\ \ ^* ^2 {x} (x) {,}
+    exp log sqrt pow and
     \frac \sqrt \bar \hat \left \right \pm \beta \mathrm \rm \text \quad \ln \cdot \begin \end \( \) \label
     \begin{bmatrix} \end{bmatrix} \begin{array} \end{array} β ₁ ² − é √"""
 FORMULA_PIECES = [*_PIECES.split(), " "]

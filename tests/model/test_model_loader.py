@@ -122,6 +122,17 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
     assert (model.title, model.system) == ("Café", loads(CLEAN).system)
 
 
+def test_another_code_page_is_not_guessed(tmp_path):
+    path = tmp_path / "saved.toml"
+    path.write_bytes(CLEAN.replace("Café", "Модель").encode("cp1251"))
+    with pytest.raises(ModelError, match=":1: .*save it as UTF-8"):
+        load(path)
+
+
+def test_a_markdown_fence_is_ignored():
+    assert loads(f"```toml\n{CLEAN}```\n").system == loads(CLEAN).system
+
+
 @pytest.mark.parametrize(
     "line",
     [
