@@ -1,0 +1,104 @@
+"""The value of an expression tree, on NumPy arrays or at high precision."""
+
+from collections.abc import Callable, Mapping
+from functools import reduce
+from operator import add, mul
+from typing import Any
+
+import mpmath
+import numpy as np
+from sympy import Expr
+
+from derive.algebra.matrices import MinorSum, charpoly, square
+
+DIGITS = 60
+precise = mpmath.MPContext()
+precise.dps = DIGITS
+
+_ARRAY_NAMES = {"Abs": "abs", "acos": "arccos", "asin": "arcsin", "atan": "arctan"}
+
+
+class Point:
+    """Values for some symbols. A name in `definitions` is evaluated when first met. Undefined values are NaN."""
+
+    def __init__(self, values: Mapping[Expr, Any], definitions: Mapping[Expr, Expr] | None = None) -> None:
+        self.values = dict(values)
+        self.definitions = dict(definitions or {})
+        self._known = dict(values)
+
+    def __call__(self, expr: Expr) -> Any:
+        if expr not in self._known:
+            self._known[expr] = self._compute(expr)
+        return self._known[expr]
+
+    def _compute(self, expr: Expr) -> Any:
+        if expr in self.definitions:
+            return self(self.definitions[expr])
+        if expr.is_Symbol:
+            raise KeyError(expr)
+        if not expr.args:
+            return self._number(expr)
+        if expr.is_Pow:
+            return self._power(self(expr.base), expr.exp)
+        args = [self(arg) for arg in expr.args]
+        if expr.is_Add or expr.is_Mul:
+            return reduce(add if expr.is_Add else mul, args)
+        if isinstance(expr, MinorSum):
+            return charpoly(square(args[1:]))[expr.order] * (-1) ** expr.order
+        return self._function(type(expr).__name__)(*args)
+
+    def _number(self, number: Expr) -> Any:
+        if number.is_Rational:
+            return precise.mpf(number.p) / number.q
+        if not number.is_finite:
+            return precise.nan
+        real, imaginary = (precise.mpf(str(part.evalf(DIGITS))) for part in number.as_real_imag())
+        return precise.mpc(real, imaginary) if imaginary else real
+
+    def _power(self, base: Any, exponent: Expr) -> Any:
+        try:
+            if exponent.is_Integer:
+                return base ** int(exponent)
+            return precise.power(base, self(exponent))
+        except ZeroDivisionError:
+            return precise.nan
+
+    def _function(self, name: str) -> Callable[..., Any]:
+        return {"Abs": abs, "Max": max, "Min": min}.get(name) or getattr(precise, name)  # type: ignore[return-value]
+
+    def with_values(self, values: Mapping[Expr, Any], definitions: Mapping[Expr, Expr] | None = None) -> "Point":
+        return type(self)({**self.values, **values}, {**self.definitions, **(definitions or {})})
+
+
+class Points(Point):
+    """Many points at once, in floating point: each value is an array."""
+
+    def __call__(self, expr: Expr) -> Any:
+        if expr in self._known:
+            return self._known[expr]
+        with np.errstate(all="ignore"):
+            return super().__call__(expr)
+
+    def __len__(self) -> int:
+        return max(map(np.size, self.values.values()), default=1)
+
+    def column(self, expr: Expr) -> np.ndarray:
+        return np.broadcast_to(self(expr), len(self))
+
+    def where(self, chosen: np.ndarray) -> "Points":
+        return Points({symbol: self.column(symbol)[chosen] for symbol in self.values}, self.definitions)
+
+    def _number(self, number: Expr) -> Any:
+        return np.float64(number) if number.is_extended_real else np.nan
+
+    def _power(self, base: Any, exponent: Expr) -> Any:
+        return base ** (int(exponent) if exponent.is_Integer else self(exponent))
+
+    def _function(self, name: str) -> Callable[..., Any]:
+        return getattr(np, _ARRAY_NAMES.get(name, name))
+
+
+def precise_point(values: Mapping[Expr, Expr], definitions: Mapping[Expr, Expr] | None = None) -> Point:
+    """A high-precision point from exact values."""
+    number = Point({})
+    return Point({symbol: number(value) for symbol, value in values.items()}, definitions)

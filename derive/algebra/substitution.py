@@ -1,0 +1,47 @@
+"""Substitution that knows which symbols are positive."""
+
+from collections.abc import Collection, Mapping
+from functools import cache
+
+from sympy import Dummy, Expr, Pow, S, powsimp
+
+from derive.algebra.definite import evident_sign
+from derive.algebra.ring import is_finite, kernels
+
+
+@cache
+def _positive_twin(symbol: Expr) -> Dummy:
+    return Dummy(str(symbol), positive=True)
+
+
+def substitute(expr: Expr, values: Mapping[Expr, Expr], positive: Collection[Expr]) -> Expr:
+    """All at once, so that 0/0 is NaN; sqrt(a**2) becomes a, and 0**a becomes 0, for a positive a."""
+    if not expr.has(*values):
+        return expr
+    if not kernels(expr):
+        return expr.xreplace(values)
+    result = expr.xreplace(values)
+    if not is_finite(result):
+        result = powsimp(expr, combine="exp").xreplace(values)  # x**n/x
+    result = result.replace(
+        lambda e: isinstance(e, Pow) and e.base == 0,
+        lambda e: S.Zero if evident_sign(e.exp, positive) == 1 else S.NaN,
+    )
+    twins = {symbol: _positive_twin(symbol) for symbol in result.free_symbols if symbol in positive}
+    return result.xreplace(twins).xreplace({twin: symbol for symbol, twin in twins.items()})
+
+
+def unfold(expr: Expr, definitions: Mapping[Expr, Expr]) -> Expr:
+    """The expression with every defined name replaced, again and again, by what it stands for."""
+    done: dict[Expr, Expr] = {}
+
+    def visit(node: Expr) -> Expr:
+        if node not in done:
+            if node in definitions:
+                done[node] = visit(definitions[node])
+            else:
+                args = tuple(map(visit, node.args))
+                done[node] = node if args == node.args else node.func(*args)
+        return done[node]
+
+    return visit(expr)
