@@ -1,0 +1,77 @@
+"""Cardan's reduction of a cubic: x^3 + 3 w1 x^2 + 3 w2 x + w3 becomes z^3 + 3 r1 z + r2, with z = x + w1."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Add, Expr, Mul, Pow, Rational, S, Symbol, acos, cos, pi, sqrt
+
+from derive.algebra.facts import Facts
+from derive.algebra.naming import Namer
+from derive.algebra.shaping import Shaper, size
+
+LONGEST_EXPLICIT_OMEGA = 45
+
+
+@dataclass(frozen=True)
+class Cardan:
+    omega: dict[Symbol, Expr]
+    rho: dict[Symbol, Expr]
+    shifted: Symbol  # z
+    discriminant: Symbol
+    discriminant_formula: Expr  # positive with one real root, negative with three
+    discriminant_sign: int | None
+    single_root: Expr  # z, with real cube roots, when the discriminant is positive
+    repeated_roots: tuple[Expr, Expr]  # the simple and the double z when it is zero and rho_1 is not
+    angle: Symbol
+    angle_formula: Expr
+    three_roots: tuple[Expr, ...]  # z, ascending, when it is negative
+
+    @property
+    def definitions(self) -> dict[Symbol, Expr]:
+        return {**self.omega, **self.rho, self.discriminant: self.discriminant_formula, self.angle: self.angle_formula}
+
+
+def omegas(coefficients: Sequence[Any]) -> tuple[Any, Any, Any]:
+    lead, second, third, last = coefficients
+    return second / (3 * lead), third / (3 * lead), last / lead
+
+
+def rhos(w1: Any, w2: Any, w3: Any) -> tuple[Any, Any]:
+    return w2 - w1**2, w3 - 3 * w1 * w2 + 2 * w1**3
+
+
+def reduce_cubic(coefficients: Sequence[Expr], facts: Facts, shaper: Shaper, namer: Namer) -> Cardan:
+    """`coefficients` are in descending order, and may be names that `facts` defines."""
+
+    def readable(named: Expr) -> Expr:
+        explicit = shaper(facts.unfolded(named))
+        return explicit if size(explicit) <= LONGEST_EXPLICIT_OMEGA else named
+
+    w = namer.indexed((1, 2, 3), "omega", "Omega", "w")
+    r1, r2 = namer.indexed((1, 2), "rho", "kappa", "zeta")
+    z, discriminant, angle = namer.symbol("z", "w", "Z"), namer.symbol("D", "Q", "Gamma"), namer.symbol("theta", "Theta")
+    omega = dict(zip(w, map(readable, omegas(coefficients)), strict=True))
+    rho = dict(zip((r1, r2), rhos(*w), strict=True))
+    formula = r2**2 + 4 * r1**3
+
+    def cube_root(sign: int) -> Expr:
+        return Pow(Mul(S.Half, sign * sqrt(discriminant) - r2, evaluate=False), Rational(1, 3), evaluate=False)
+
+    def trigonometric(turns: int) -> Expr:
+        argument = Add(angle, 2 * pi * turns / 3) if turns else angle
+        return Mul(2, sqrt(-r1), cos(argument, evaluate=False), evaluate=False)
+
+    return Cardan(
+        omega=omega,
+        rho=rho,
+        shifted=z,
+        discriminant=discriminant,
+        discriminant_formula=formula,
+        discriminant_sign=facts.defining({**omega, **rho}).sign(formula),
+        single_root=Add(cube_root(1), cube_root(-1), evaluate=False),
+        repeated_roots=(r2 / r1, -r2 / (2 * r1)),
+        angle=angle,
+        angle_formula=acos(r2 / (2 * r1 * sqrt(-r1)), evaluate=False) / 3,
+        three_roots=(trigonometric(1), trigonometric(2), trigonometric(0)),
+    )
