@@ -1,0 +1,78 @@
+"""The second route: solve and differentiate the equations numerically, using nothing that was derived."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sympy import Abs, Expr, Symbol
+
+from derive.algebra.evaluate import DIGITS, Point, precise
+from derive.algebra.ring import kernels
+
+_STEP = precise.mpf(10) ** (-DIGITS // 2)
+_COMPLEX_STEP = precise.mpf(10) ** -140
+_CONVERGED = precise.mpf(10) ** (8 - DIGITS)
+_CLOSE_ENOUGH = precise.mpf(10) ** -15
+_MOST_ITERATIONS = 120
+
+Values = Mapping[Expr, Any]
+
+
+def evaluate(exprs: Sequence[Expr], values: Values) -> list[Any]:
+    return list(map(Point(values), exprs))
+
+
+def differentiate(exprs: Sequence[Expr], values: Values, variables: Sequence[Symbol]) -> list[list[Any]]:
+    """The Jacobian by differences, good to half the working digits."""
+    centre = evaluate(exprs, values)
+    # Beside x = 0 a power such as x^1.2 needs a far smaller step than a real difference can resolve.
+    delicate = kernels(*exprs) and not any(expr.has(Abs) for expr in exprs)
+    columns = []
+    for variable in variables:
+        value = values[variable]
+        if delicate and value == 0:
+            shifted = evaluate(exprs, {**values, variable: precise.mpc(0, _COMPLEX_STEP)})
+            columns.append([precise.im(entry) / _COMPLEX_STEP for entry in shifted])
+        else:
+            step = _STEP * (abs(value) or 1)
+            shifted = evaluate(exprs, {**values, variable: value + step})
+            columns.append([(after - before) / step for after, before in zip(shifted, centre, strict=True)])
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def solve_near(equations: Sequence[Expr], start: Values, unknowns: Sequence[Symbol]) -> dict[Expr, Any] | None:
+    """Newton's method from the start cut to double precision; None if it does not settle."""
+    values = dict(start)
+    for unknown in unknowns:
+        rounded = complex(start[unknown])
+        values[unknown] = precise.mpc(rounded) if rounded.imag else precise.mpf(rounded.real)
+    if not unknowns:
+        return values
+    inverse, last = None, precise.inf
+    for _ in range(_MOST_ITERATIONS):
+        residual = evaluate(equations, values)
+        if not all(map(precise.isfinite, residual)):
+            return None
+        if not any(residual):
+            return values
+        try:
+            inverse = inverse or _pseudo_inverse(differentiate(equations, values, unknowns))
+        except (ZeroDivisionError, TypeError, ValueError):
+            break
+        steps = [sum(a * b for a, b in zip(row, residual, strict=True)) for row in inverse]
+        change = max(abs(step) / (abs(values[u]) + _CLOSE_ENOUGH) for step, u in zip(steps, unknowns, strict=True))
+        if last < _CLOSE_ENOUGH and change >= last:
+            break
+        for step, unknown in zip(steps, unknowns, strict=True):
+            values[unknown] -= step
+        if change < _CONVERGED:
+            return values
+        if change > last * 1e-4:
+            inverse = None
+        last = change
+    return values if last < _CLOSE_ENOUGH or max(map(abs, residual)) < _CLOSE_ENOUGH**2 else None
+
+
+def _pseudo_inverse(rows: list[list[Any]]) -> list[list[Any]]:
+    matrix = precise.matrix(rows)
+    inverse = matrix**-1 if matrix.rows == matrix.cols else (matrix.H * matrix) ** -1 * matrix.H
+    return list(inverse.tolist())

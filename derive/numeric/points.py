@@ -1,0 +1,95 @@
+"""All equilibria in the domain at given parameter values, solved as the equations stand."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Dummy, Expr, Symbol
+
+from derive.algebra.definite import evident_sign
+from derive.algebra.evaluate import Point, precise
+from derive.algebra.real_roots import RealSolutions, solve_real
+from derive.algebra.ring import Ring, TooLarge, is_finite, kernels
+from derive.algebra.substitution import substitute
+from derive.analysis.dynamics import Dynamics
+from derive.analysis.faces import Face, face_order, on_face, possible_faces, singular_faces
+from derive.numeric.search import search
+from derive.numeric.spectrum import NEGLIGIBLE
+
+State = dict[Expr, Any]  # a precise value for each state
+
+
+@dataclass(frozen=True)
+class Found:
+    points: tuple[State, ...]  # the isolated equilibria
+    continua: tuple[Face, ...]  # the faces that hold a continuum of them
+    complete: bool  # by exact root isolation; otherwise the list is a search
+
+
+def find_points(dynamics: Dynamics, values: Mapping[Symbol, Expr], hints: Sequence[State] = ()) -> Found:
+    states = dynamics.states
+    balance = [expr.xreplace(values) for expr in dynamics.balance]
+    guards = [guard.xreplace(values) for guard in dynamics.guards if dynamics.depends_on_states(guard)]
+    faces: list[Face] = [()]
+    if dynamics.nonnegative:
+        faces = possible_faces(balance, states, singular_faces(guards, states, ()), ())
+    points, continua, complete = [], [], True
+    for face in faces:
+        unknowns = [state for state in states if state not in face]
+        positive = unknowns if dynamics.nonnegative else []
+        equations = [expr for expr in (on_face(expr, face, positive) for expr in balance) if expr != 0]
+        nonzero = [on_face(guard, face, positive) for guard in guards]
+        try:
+            solutions = _exactly(equations, unknowns, nonzero, positive)
+        except TooLarge:
+            starts = [[float(hint[u]) for u in unknowns] for hint in hints if not any(hint[s] for s in face)]
+            per_capita = [_without_factors(expr, positive) for expr in equations]
+            solutions, complete = search(per_capita, unknowns, dynamics.nonnegative, starts), False
+            solutions.points = [p for p in solutions.points if all(abs(Point(p)(g)) > NEGLIGIBLE for g in nonzero)]
+        points += [{state: solved.get(state, precise.zero) for state in states} for solved in solutions.points]
+        continua += [face] * solutions.continuum
+    widest = [face for face in continua if not any(set(other) < set(face) for other in continua)]
+    points.sort(key=lambda p: (face_order([s for s in states if p[s] == 0], states), [float(p[s]) for s in states]))
+    return Found(tuple(p for p in points if not _ends_a_continuum(p, widest, balance)), tuple(widest), complete)
+
+
+def _exactly(
+    equations: Sequence[Expr], unknowns: Sequence[Symbol], nonzero: Sequence[Expr], positive: Sequence[Symbol]
+) -> RealSolutions:
+    """A root of a positive quantity becomes one more unknown; any other kernel is beyond exact methods."""
+    roots = kernels(*equations, *nonzero)
+    for root in roots:
+        if not (root.is_Pow and root.exp.is_Rational and evident_sign(root.base, positive) == 1) or kernels(root.base):
+            raise TooLarge
+    names = [Dummy() for _ in roots]
+    if roots:
+        ring = Ring.of(*equations, *nonzero)
+        renamed = Ring([names[roots.index(g)] if g in roots else g for g in ring.generators])
+        equations, nonzero = ([renamed.quotient(ring.fraction(e)) for e in exprs] for exprs in (equations, nonzero))
+        equations = [*equations, *(name**root.exp.q - root.base for name, root in zip(names, roots, strict=True))]
+    return solve_real(equations, [*names, *unknowns], nonzero, [*names, *positive])
+
+
+def _without_factors(expr: Expr, positive: Sequence[Symbol]) -> Expr:
+    """Divide out a state that is a factor, or the search would slide towards its zero."""
+    for state in positive:
+        quotient = expr.func(*(term / state for term in expr.args)) if expr.is_Add else expr / state
+        if expr.has(state) and is_finite(on_face(quotient, [state], positive)):
+            expr = quotient
+    return expr
+
+
+def _ends_a_continuum(point: State, continua: Sequence[Face], balance: Sequence[Expr]) -> bool:
+    """Whether the point is a corner of a face on which every point is an equilibrium."""
+    inside = [face for face in continua if not any(point[state] for state in face)]
+    return any(all(on_face(expr, face, ()) == 0 for expr in balance) for face in inside)
+
+
+def jacobian_at_point(dynamics: Dynamics, values: Mapping[Symbol, Expr], at: Point) -> list[list[Any]] | None:
+    """The derivative of the analysed system, or None where it does not exist. `at` holds parameters and states."""
+    matrix = dynamics.jacobian
+    if dynamics.state_kernels(*dynamics.rhs):
+        face = [state for state in dynamics.states if at(state) == 0]
+        matrix = matrix.applyfunc(lambda entry: on_face(substitute(entry, values, ()), face, ()))
+    rows = [[at(entry) for entry in row] for row in matrix.tolist()]
+    return rows if all(precise.isfinite(entry) and not entry.imag for row in rows for entry in row) else None

@@ -1,0 +1,85 @@
+"""Eigenvalues at high precision, and what they say about an equilibrium."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import flint
+
+from derive.algebra.evaluate import DIGITS, precise
+from derive.algebra.matrices import Rows, triangular_blocks
+from derive.algebra.real_roots import midpoint
+
+# A triple eigenvalue keeps only a third of the digits, so nothing smaller can be told from zero.
+NEGLIGIBLE = precise.mpf(10) ** (2 - DIGITS // 3)
+
+
+def _ball(number: Any) -> Any:
+    parts = [precise.mpf(part)._mpf_ for part in (precise.re(number), precise.im(number))]
+    return flint.acb(*(flint.arb((int(-man if sign else man), int(exp))) for sign, man, exp, _ in parts))
+
+
+def eigenvalues(rows: Rows) -> list[Any]:
+    """In order of real and then imaginary part. What is negligible beside the block's entries is exactly zero."""
+    found = []
+    for block in triangular_blocks(rows):
+        entries = [[rows[i][j] for j in block] for i in block]
+        if len(block) == 1:
+            values = entries[0]
+        else:
+            with flint.ctx.workprec(5 * DIGITS):
+                balls = flint.acb_mat([[_ball(entry) for entry in row] for row in entries]).eig(algorithm="approx")
+            values = [precise.mpc(midpoint(ball.real), midpoint(ball.imag)) for ball in balls]
+        floor = NEGLIGIBLE * min(1, max(abs(entry) for row in rows for entry in row))
+        for value in values:
+            real, imaginary = (part if abs(part) > floor else precise.zero for part in (value.real, value.imag))
+            found.append(precise.mpc(real, imaginary) if imaginary else real)
+    return sorted(found, key=lambda value: (float(value.real), float(value.imag)))
+
+
+def polynomial_roots(coefficients: Sequence[Any]) -> list[Any]:
+    lead, *rest = coefficients
+    shift = [[precise.mpf(j == i) for j in range(len(rest))] for i in range(len(rest) - 1)]
+    return eigenvalues([[-c / lead for c in rest], *shift])
+
+
+def from_roots(roots: Sequence[Any]) -> list[Any]:
+    """The monic polynomial, highest power first."""
+    poly = [precise.one]
+    for root in roots:
+        poly = [a - root * b for a, b in zip([*poly, 0], [0, *poly], strict=True)]
+    return poly
+
+
+def growth(value: Any, is_map: bool) -> int:
+    """1 for an unstable eigenvalue, -1 for a stable one, and 0 for a critical one."""
+    if is_map:
+        return 0 if abs(abs(value) - 1) < NEGLIGIBLE else 1 if abs(value) > 1 else -1
+    return int(precise.sign(value.real))
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    values: tuple[complex, ...]
+    charpoly: tuple[float, ...]
+    stable: bool | None  # None where linearisation does not decide
+    type: str
+
+    @staticmethod
+    def of(values: Sequence[Any], is_map: bool) -> "Spectrum":
+        signs = [growth(value, is_map) for value in values]
+        stable = False if 1 in signs else None if 0 in signs else True
+        charpoly = tuple(float(c.real) for c in from_roots(values))
+        return Spectrum(tuple(map(complex, values)), charpoly, stable, _type(values, signs, is_map))
+
+
+def _type(values: Sequence[Any], signs: Sequence[int], is_map: bool) -> str:
+    if 0 in signs:
+        return "non-hyperbolic"
+    turning = any(value.imag for value in values)
+    if len(set(signs)) == 2:
+        return "saddle-focus" if turning and not is_map else "saddle"
+    if is_map:
+        return "sink" if signs[0] < 0 else "source"
+    shape = "node" if not turning else "focus" if all(value.imag for value in values) else "focus-node"
+    return f"{'stable' if signs[0] < 0 else 'unstable'} {shape}"
