@@ -1,1 +1,32 @@
-"""Local analysis of dynamical models, verified and written up."""
+"""Local analysis of dynamical models, verified and written up. These names are the whole public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from derive.errors import DeriveError, ModelError
+
+if TYPE_CHECKING:
+    from derive.api import analyse, report
+    from derive.document.publishing import Report
+    from derive.model.loader import load, loads
+    from derive.model.types import Model
+    from derive.results import Analysis
+
+__all__ = ["Analysis", "DeriveError", "Model", "ModelError", "Report", "analyse", "load", "loads", "report"]
+
+# Imported on first use, so that `derive --help` does not wait for SymPy.
+_HOMES = {
+    "Analysis": "results",
+    "Model": "model.types",
+    "Report": "document.publishing",
+    "analyse": "api",
+    "load": "model.loader",
+    "loads": "model.loader",
+    "report": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'derive' has no attribute {name!r}")
+    return getattr(import_module(f"derive.{_HOMES[name]}"), name)

@@ -51,6 +51,10 @@ class MinorSum(Function):
         return square(self.args[1:])
 
 
+class Determinant(MinorSum):
+    """The one minor of full order."""
+
+
 def square(entries: Sequence[Any]) -> Rows:
     size = isqrt(len(entries))
     return [entries[i * size : (i + 1) * size] for i in range(size)]

@@ -27,6 +27,15 @@ class Cardan:
     angle_formula: Expr
     three_roots: tuple[Expr, ...]  # z, ascending, when it is negative
 
+    def normal_form(self, variable: Symbol) -> Expr:
+        w1, w2, w3 = self.omega
+        return variable**3 + 3 * w1 * variable**2 + 3 * w2 * variable + w3
+
+    @property
+    def depressed(self) -> Expr:
+        r1, r2 = self.rho
+        return self.shifted**3 + 3 * r1 * self.shifted + r2
+
     @property
     def definitions(self) -> dict[Symbol, Expr]:
         return {**self.omega, **self.rho, self.discriminant: self.discriminant_formula, self.angle: self.angle_formula}

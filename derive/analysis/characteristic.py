@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from sympy import Add, Dummy, Expr, Function, ImmutableMatrix, S, Symbol, sqrt
 
 from derive.algebra.substitution import unfold
-from derive.algebra.matrices import MinorSum, Rows, charpoly, determinant, triangular_blocks
+from derive.algebra.matrices import Determinant, MinorSum, Rows, charpoly, determinant, triangular_blocks
 from derive.algebra.naming import Namer
 from derive.algebra.ring import Fraction, Ring, TooLarge, coefficients, factorise
 from derive.algebra.shaping import Shaper, scaled, size
@@ -266,7 +266,7 @@ def _is_trace(formula: Expr) -> bool:
 
 def _determinant(rows: Rows) -> Expr:
     if len(rows) > 3 or (len(rows) == 3 and sum(size(entry) for row in rows for entry in row) > 9):
-        return MinorSum.of(len(rows), rows)
+        return Determinant.of(len(rows), rows)
     return determinant(rows).expand()
 
 

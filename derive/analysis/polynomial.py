@@ -38,6 +38,11 @@ class Polynomial:
         return Add(*(c * self.variable**k for k, c in enumerate(reversed(self.coefficients))))
 
     @property
+    def named(self) -> Expr:
+        """The name P(x)."""
+        return Function(self.name)(self.variable)
+
+    @property
     def slope(self) -> Expr:
         """The name P'(x)."""
         return Function(f"{self.name}'")(self.variable)

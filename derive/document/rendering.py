@@ -1,0 +1,94 @@
+"""Fill the templates: from an Analysis to LaTeX."""
+
+import re
+from typing import Any
+
+from jinja2 import FileSystemLoader, StrictUndefined
+from jinja2.sandbox import SandboxedEnvironment
+
+from derive.document import selection
+from derive.document.maths import Maths
+from derive.document.tables import Tables, magnitude
+from derive.document.wording import Wording
+from derive.errors import ModelError
+from derive.resources import TEMPLATES
+from derive.results import Analysis
+from derive.typeset.layout import Layout
+from derive.typeset.names import symbol_latex
+from derive.typeset.printer import Printer
+from derive.typeset.text import escape
+
+_DISPLAY = r"(?:\\begin\{(?:equation|align)\*?\}|\\\[)"
+
+
+def languages() -> list[str]:
+    return sorted(path.stem for path in (TEMPLATES / "wording").glob("*.toml"))
+
+
+def render(analysis: Analysis, lang: str = "en") -> str:
+    if lang not in languages():
+        raise ModelError(f"no wording for the language {lang!r}; choose from {', '.join(languages())}")
+    environment = SandboxedEnvironment(
+        loader=FileSystemLoader(TEMPLATES),
+        undefined=StrictUndefined,
+        block_start_string="<%",
+        block_end_string="%>",
+        variable_start_string="<<",
+        variable_end_string=">>",
+        comment_start_string="<#",
+        comment_end_string="#>",
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    say = Wording([TEMPLATES / "wording" / f"{lang}.toml"], environment)
+    environment.globals.update(_context(analysis, say))
+    environment.filters["named"] = Maths.name
+    preamble = (TEMPLATES / "preamble.tex").read_text(encoding="utf-8")
+    return _tidied(environment.get_template("report.tex.j2").render(preamble=preamble))
+
+
+def _context(analysis: Analysis, say: Wording) -> dict[str, Any]:
+    derivation = analysis.derivation
+    dynamics = derivation.dynamics
+    maths = Maths(dynamics, Layout(Printer((*dynamics.parameters, *dynamics.states), dynamics.states)), say.join)
+    cited: list[str] = []
+
+    def label(*parts: str) -> str:
+        return ":".join(re.sub(r"[^A-Za-z0-9]", "", part) for part in parts)
+
+    def cite(key: str) -> str:
+        cited.extend([key] * (key not in cited))
+        return rf"\cite{{{label(key)}}}"
+
+    return {
+        "analysis": analysis,
+        "model": analysis.model,
+        "derivation": derivation,
+        "dynamics": dynamics,
+        "is_map": dynamics.is_map,
+        "say": say,
+        "join": say.join,
+        "m": maths,
+        "star": maths.starred,
+        "tables": Tables(analysis, maths, say),
+        "select": selection,
+        "text": escape,
+        "symbol": symbol_latex,
+        "magnitude": magnitude,
+        "label": label,
+        "ref": lambda *parts: rf"\ref{{{label(*parts)}}}",
+        "eqref": lambda *parts: rf"\eqref{{{label('eq', *parts)}}}",
+        "cite": cite,
+        "cited": cited,
+        "zip": zip,
+    }
+
+
+def _tidied(tex: str) -> str:
+    """Templates are indented for reading, and a blank line before a display would start a paragraph."""
+    tex = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", tex)
+    tex = re.sub(rf"\n+(?={_DISPLAY})", "\n", tex)
+    tex = re.sub(r"(\\end\{(?:equation|align)\*?\}|(?<!\\)\\\])\n+(?!\\par\b)", "\\1\n", tex)
+    tex = re.sub(r"\n*\\par\b\s*|\n+(?=\\(?:sub)?section|\\paragraph|\\begin\{proposition\})", "\n\n", tex)
+    return re.sub(r"\n{3,}", "\n\n", tex)

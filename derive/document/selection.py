@@ -1,0 +1,234 @@
+"""What goes in the body, what in the appendix, and how a result is cut into rows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sympy import Expr, S, Symbol, sqrt
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+
+from derive.algebra.matrices import MinorSum
+from derive.algebra.ring import is_zero
+from derive.algebra.shaping import size
+from derive.algebra.substitution import unfold
+from derive.analysis.characteristic import Factor, Quantity
+from derive.analysis.derivation import Derivation
+from derive.analysis.descartes import Descartes
+from derive.analysis.existence import Branch
+from derive.analysis.polynomial import Polynomial
+from derive.analysis.dynamics import Dynamics
+from derive.analysis.equilibria import Case, Equilibria
+from derive.analysis.family import Equilibrium
+from derive.analysis.stability import Stability
+from derive.analysis.verdicts import Finding, Verdict
+from derive.document.maths import Maths
+from derive.model.types import Scenario, System
+
+LONGEST_IN_THE_BODY = 110
+LONGEST_STEP_IN_THE_BODY = 34
+LONGEST_STEP = 130
+
+
+def system_rows(system: System, maths: Maths) -> list[tuple[str, str, Expr]]:
+    rows = [(maths.tex(state), rhs) for state, rhs in zip(system.states, system.written, strict=True)]
+    if system.kind == "map":
+        return [(state, r"\mapsto", rhs) for state, rhs in rows]
+    return [(rf"\frac{{d{state}}}{{d{maths.tex(system.time)}}}", "=", rhs) for state, rhs in rows]
+
+
+def substitution_rows(dynamics: Dynamics, maths: Maths) -> list[tuple[str, str]]:
+    """A new variable that reuses an old name wears a tilde here."""
+    scaling, original = dynamics.model.scaling, dynamics.model.system
+    assert scaling is not None
+    pairs = dict(scaling.states)
+    if original.kind == "ode":
+        pairs[scaling.time] = scaling.time_factor * original.time
+    return _new_names(pairs, dynamics, maths)
+
+
+def group_rows(dynamics: Dynamics, maths: Maths) -> list[tuple[str, str]]:
+    assert dynamics.model.scaling is not None
+    return _new_names(dict(dynamics.model.scaling.parameters), dynamics, maths)
+
+
+def _new_names(pairs: dict[Symbol, Expr], dynamics: Dynamics, maths: Maths) -> list[tuple[str, str]]:
+    original = dynamics.model.system
+    old = {*original.states, *original.parameters, original.time}
+    return [
+        (maths.tex(Symbol(_with_tilde(name.name)) if name in old else name), maths.original.tex(value))
+        for name, value in pairs.items()
+        if name != value
+    ]
+
+
+def _with_tilde(name: str) -> str:
+    letter, mark, subscript = name.partition("_")
+    return f"{letter}tilde{mark}{subscript}"
+
+
+def reuses_names(dynamics: Dynamics, maths: Maths) -> bool:
+    return any(r"tilde" in name for name, _ in substitution_rows(dynamics, maths) + group_rows(dynamics, maths))
+
+
+def face_rows(zero: Sequence[Symbol], dynamics: Dynamics, maths: Maths) -> list[str]:
+    """ "x, y > 0" and "z = w = 0"."""
+    positive = [maths.tex(state) for state in dynamics.states if state not in zero]
+    rows = [", ".join(positive) + " > 0"] if positive and dynamics.nonnegative else []
+    return rows + ([" = ".join([*map(maths.tex, zero), "0"])] if zero else [])
+
+
+def equation_rows(case: Case) -> list[tuple[Expr, Expr]]:
+    return [(expr, S.Zero) for expr in case.equations.values()]
+
+
+def has_long_steps(family: Equilibrium) -> bool:
+    return len(family.steps) > 4 or any(size(step.value) > LONGEST_STEP_IN_THE_BODY for step in family.steps)
+
+
+def has_long_abbreviations(family: Equilibrium) -> bool:
+    return sum(map(size, family.abbreviations.values())) > LONGEST_IN_THE_BODY
+
+
+def is_printable(expr: Expr) -> bool:
+    return size(expr) <= LONGEST_STEP
+
+
+def abbreviation_rows(family: Equilibrium) -> list[tuple[Symbol, Expr]]:
+    discriminant = family.polynomial.discriminant if family.polynomial else None
+    return [(name, value) for name, value in family.abbreviations.items() if name != discriminant]
+
+
+def shown_assumptions(case: Case) -> list[tuple[Expr, str, Expr]]:
+    """An assumption that is an abbreviation goes by its name."""
+    values = {name: unfold(name, f.abbreviations) for f in case.equilibria for name in f.abbreviations}
+    short = {name: value for name, value in values.items() if size(value) <= LONGEST_IN_THE_BODY}
+
+    def shown(expr: Expr) -> Expr:
+        return next((name for name, v in short.items() if is_zero(v - expr) or is_zero(v + expr)), expr)
+
+    return nonzero_rows([shown(expr) for expr in case.assumed])
+
+
+def monic(factor: Factor, variable: Symbol, flow: bool = False) -> Expr:
+    names = [S.One, *(q.name for q in (factor.flow_coefficients if flow else factor.coefficients))]
+    return sum(name * variable ** (factor.degree - k) for k, name in enumerate(names))
+
+
+def has_minor_sums(factor: Factor) -> bool:
+    return any(q.formula.has(MinorSum) for q in factor.flow_coefficients or factor.coefficients)
+
+
+def sign_row(finding: Finding, sign: int, stability: Stability) -> Any:
+    """The test of a finding as a comparison, such as lambda_1 < 0."""
+    name = finding.criterion.quantity.name
+    return (name, "=", S.Zero) if sign == 0 else stability.shaper.comparison(sign * name)
+
+
+def proof_parts(verdict: Verdict, stability: Stability) -> dict[str, list[Any]]:
+    """The findings that a proof needs, by the kind of sentence that states them."""
+    findings = verdict.findings
+    if verdict.outcome == "unstable":
+        negative = sorted((f for f in findings if f.sign == -1), key=lambda f: f.by_solver)
+        findings = tuple(negative[:1]) or findings
+    parts: dict[str, list[Any]] = {key: [] for key in ("evident", "solver", "open", "restated", "redundant")}
+    for finding in findings:
+        row = sign_row(finding, 1 if finding.sign is None else finding.sign, stability)
+        if finding.sign is not None:
+            parts["solver" if finding.by_solver else "evident"].append(row)
+        else:
+            parts["redundant" if finding.redundant else "open"].append(row)
+            parts["restated"] += [row] * (not finding.redundant and finding.condition != row)
+    return parts
+
+
+def uses_slope(stability: Stability) -> bool:
+    polynomial, result = stability.equilibrium.polynomial, stability.characteristic
+    quantities = [q for factor in result.factors for q in factor.quantities] if result else []
+    return bool(polynomial) and any(form.has(polynomial.slope) for q in quantities for form in q.others if polynomial)
+
+
+def first_with_slope(derivation: Derivation) -> Stability | None:
+    return next(filter(uses_slope, derivation.stability), None)
+
+
+def slope_row(family: Equilibrium, branch: Branch) -> tuple[Any, ...]:
+    assert family.polynomial is not None
+    slope, discriminant = family.polynomial.slope, family.polynomial.discriminant
+    value = ("=", branch.side * sqrt(discriminant)) if discriminant else ()
+    return (slope, *value, ">" if branch.side > 0 else "<", S.Zero)
+
+
+def signed(dynamics: Dynamics) -> list[Symbol]:
+    return sorted(dynamics.model.signed, key=str)
+
+
+def nonzero_rows(exprs: Sequence[Expr]) -> list[tuple[Expr, str, Expr]]:
+    return [(expr, r"\ne", S.Zero) for expr in exprs]
+
+
+def residual_rows(family: Equilibrium) -> list[tuple[Expr, Expr]]:
+    return [(residual.expr, S.Zero) for residual in family.residuals]
+
+
+def is_immediate(family: Equilibrium, maths: Maths) -> bool:
+    """A point that needs no derivation and no proposition."""
+    return family.form == "explicit" and not family.branches[0].conditions and not maths.unlisted(family)
+
+
+def is_alone(family: Equilibrium, found: Equilibria) -> bool:
+    return sum(other.zero == family.zero for other in found.families) == 1
+
+
+def proper_conditions(family: Equilibrium) -> list[Relational]:
+    """Those beyond the positivity of the unknowns themselves."""
+    return [c for c in family.branches[0].conditions if not (c.gts in family.unknowns and c.lts == 0)]
+
+
+def has_empty_faces(found: Equilibria, dynamics: Dynamics) -> bool:
+    return sum(bool(case.equilibria) for case in found.cases) < 2 ** len(dynamics.states)
+
+
+def assumed_on_empty_faces(found: Equilibria) -> list[tuple[Expr, str, Expr]]:
+    return nonzero_rows(list(dict.fromkeys(e for case in found.cases if not case.equilibria for e in case.assumed)))
+
+
+def root_counts(rule: Descartes) -> tuple[int, ...]:
+    """The possible numbers of positive roots, if the undecided signs do not matter."""
+    counts = {pattern.counts for pattern in rule.patterns}
+    return counts.pop() if len(counts) == 1 else ()
+
+
+def known_signs(polynomial: Polynomial) -> list[tuple[Expr, str, Expr]]:
+    """Of the coefficients whose sign a name or a bracket hides."""
+    assert polynomial.descartes is not None
+    pairs = zip(polynomial.coefficients, polynomial.descartes.signs, strict=True)
+    hidden = [(c, sign) for c, sign in pairs if sign and (c.is_Symbol and c.name[0].isupper() or c.is_Add)]
+    return [(c, ">" if sign > 0 else "<", S.Zero) for c, sign in hidden]
+
+
+def first_cubic(families: Sequence[Equilibrium]) -> Equilibrium:
+    return next(family for family in families if family.polynomial and family.polynomial.cardan)
+
+
+def factor_degrees(derivation: Derivation) -> list[int]:
+    results = [stability.characteristic for stability in derivation.stability if stability.characteristic]
+    return sorted({factor.degree for result in results for factor in result.factors} - {1})
+
+
+def derived_tests(factor: Factor) -> list[Quantity]:
+    return [criterion.quantity for criterion in factor.criteria if criterion.kind != "coefficient"]
+
+
+def is_explicit_pair(factor: Factor) -> bool:
+    return not factor.eigenvalues[0].formula.has(*(q.name for q in factor.flow_coefficients or factor.coefficients))
+
+
+def summary_uses_names(derivation: Derivation) -> bool:
+    own = {*derivation.dynamics.states, *derivation.dynamics.parameters}
+    rows = [part for s in derivation.stability for part in (*s.verdicts, *s.equilibrium.branches)]
+    return any(c.free_symbols - own or c.atoms(AppliedUndef) for row in rows for c in row.conditions)
+
+
+def changed_values(scenario: Scenario, first: Scenario) -> dict[Symbol, Expr]:
+    changed = {name: value for name, value in scenario.values.items() if first.values[name] != value}
+    return dict(scenario.values) if scenario is first or 2 * len(changed) > len(scenario.values) else changed

@@ -1,0 +1,133 @@
+"""The tables of numbers: equilibria of a scenario, and formulas beside independent values."""
+
+from collections.abc import Iterator, Sequence
+from math import ceil, log10
+
+from sympy import Expr
+
+from derive.analysis.descartes import Descartes
+from derive.document.maths import Maths
+from derive.document.wording import Wording
+from derive.numeric.scenarios import ScenarioResult
+from derive.numeric.verification import Check
+from derive.results import Analysis
+from derive.typeset.text import number
+
+MOST_CHECK_ROWS = 130
+_TABLED = ("polynomial", "cardan", "coordinate", "eigenvalue", "coefficient", "criterion", "threshold")
+
+Group = tuple[str, list[Check]]
+
+
+class Tables:
+    def __init__(self, analysis: Analysis, maths: Maths, say: Wording) -> None:
+        self.maths, self.say = maths, say
+        self.groups = {scenario.name: list(_groups(scenario)) for scenario in analysis.scenarios}
+        self.abridged = sum(len(checks) for groups in self.groups.values() for _, checks in groups) > MOST_CHECK_ROWS
+        if self.abridged:
+            self._abridge(analysis.scenarios)
+
+    def _abridge(self, scenarios: Sequence[ScenarioResult]) -> None:
+        """Keep each point where it first appears, and wherever it is stable."""
+        seen: set[str] = set()
+        for scenario in scenarios:
+            stable = {point.name for point in scenario.equilibria if point.stable}
+            self.groups[scenario.name] = [g for g in self.groups[scenario.name] if g[0] not in seen - stable]
+            seen |= {name for name, _ in self.groups[scenario.name]}
+
+    def values(self, values: dict[Expr, Expr]) -> str:
+        return ", ".join(f"${self.maths.tex(name)} = {self.value(value)}$" for name, value in values.items())
+
+    def value(self, value: Expr) -> str:
+        """As the user would type it: a short decimal or fraction exactly, anything else rounded."""
+        exact = self.maths.tex(value, as_written=True)
+        if r"\frac" in exact and value.is_Rational and value.q < 10_000:
+            return f"{value.p}/{value.q}"
+        return exact if len(exact) <= 14 else number(float(value))
+
+    def point(self, values: Sequence[float], digits: int = 6) -> str:
+        cells = [number(value, digits) for value in values]
+        return f"${cells[0]}$" if len(cells) == 1 else "$(" + "$, $".join(cells) + ")$"
+
+    def eigenvalues(self, values: Sequence[complex], digits: int = 4) -> str:
+        def cell(value: complex) -> str:
+            if not value.imag:
+                return f"${number(value.real, digits)}$"
+            real = number(value.real, digits) + " " if value.real else ""
+            return rf"${{{real}\pm {number(value.imag, digits)}\,\mathrm{{i}}}}$"
+
+        return ", ".join(cell(value) for value in values if value.imag >= 0)
+
+    def equilibria(self, scenario: ScenarioResult) -> str:
+        say, rows = self.say, []
+        for point in scenario.equilibria:
+            spectrum = point.spectrum
+            rows.append(
+                [
+                    self.maths.name(point.name),
+                    self.point(list(point.point.values())),
+                    self.eigenvalues(spectrum.values) if spectrum else "",
+                    say(f"types.{spectrum.type if spectrum else 'no Jacobian'}"),
+                    magnitude(point.residual),
+                ]
+            )
+        header = ["", say("tables.point"), say("tables.eigenvalues"), say("tables.type"), say("tables.residual")]
+        return self.maths.table(header, rows, "lpplr")
+
+    def checks(self, scenario: ScenarioResult) -> str:
+        """In two halves side by side, read downwards."""
+        rows = [
+            [self.maths.name(name) if position == 0 else "", *self.check_cells(check)]
+            for name, checks in self.groups[scenario.name]
+            for position, check in enumerate(checks)
+        ]
+        if not rows:
+            return ""
+        header = ["", "", self.say("tables.formula"), self.say("tables.numerical"), self.say("tables.difference")]
+        wide = any("times" in cell or "mathrm" in cell for row in rows for cell in row[2:4])
+        if len(rows) < 4 or (wide and self.maths.layout.width_pt < 440):
+            return self.maths.table(header, rows, "llrrr")
+        half = ceil(len(rows) / 2)
+        rows[half][0] = next(row[0] for row in rows[half::-1] if row[0])
+        right = rows[half:] + [[""] * 5]
+        return self.maths.table(header * 2, [a + b for a, b in zip(rows[:half], right, strict=False)], "llrrr" * 2)
+
+    def check_cells(self, check: Check) -> list[str]:
+        name = self.maths.starred.tex(check.name)
+        if r"\frac" in name:
+            name = "/".join(map(self.maths.starred.tex, check.name.as_numer_denom()))
+        return [f"${name}$", *map(self.maths.number, (check.formula, check.numerical)), magnitude(check.difference)]
+
+    def disagreements(self, checks: Sequence[Check]) -> str:
+        header = ["", "", self.say("tables.formula"), self.say("tables.numerical"), self.say("tables.difference")]
+        return self.maths.table(header, [[check.kind, *self.check_cells(check)] for check in checks], "llrrr")
+
+    def descartes(self, rule: Descartes, coefficients: Sequence[Expr]) -> str:
+        """One column for each possible pattern of the undecided signs."""
+        rows = [
+            [self.maths.inline(coefficient), *("$+$" if p.signs[k] > 0 else "$-$" for p in rule.patterns)]
+            for k, coefficient in enumerate(coefficients)
+            if rule.signs[k] is None
+        ]
+        counts = [self.say.join([str(count) for count in pattern.counts], "or") for pattern in rule.patterns]
+        return self.maths.table([], [*rows, None, [self.say("tables.positive_roots"), *counts]], "l" + "c" * len(counts))
+
+
+def magnitude(value: float) -> str:
+    """The power of ten just above an error; differences beyond the digits of the second route are not told apart."""
+    return "$0$" if value == 0 else f"$10^{{{max(-25, ceil(log10(value)))}}}$"
+
+
+def _groups(scenario: ScenarioResult) -> Iterator[Group]:
+    shown: set[str] = set()
+    for point in scenario.equilibria:
+        if point.family is None:
+            continue
+        own = [*point.checks]
+        if point.family.name not in shown:
+            own = [*scenario.family_checks[point.family.name], *own]
+            shown.add(point.family.name)
+        constant = [state for state, value in point.family.coordinates.items() if value.is_number]
+        checks = [check for check in own if check.kind in _TABLED and check.name not in constant]
+        if checks:
+            yield point.name, checks

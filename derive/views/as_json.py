@@ -1,0 +1,134 @@
+"""The analysis as JSON. docs/output.md lists the keys; none is ever renamed."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from derive.analysis.characteristic import Quantity
+from derive.analysis.polynomial import Polynomial
+from derive.analysis.stability import Stability
+from derive.numeric.scenarios import EquilibriumPoint, ScenarioResult
+from derive.numeric.verification import Check
+from derive.results import Analysis
+from derive.views.plain import plain
+
+FORMAT = 1
+
+Json = dict[str, Any]
+
+
+def analysis_json(analysis: Analysis) -> Json:
+    derivation = analysis.derivation
+    dynamics, found = derivation.dynamics, derivation.equilibria
+    return {
+        "format": FORMAT,
+        "model": analysis.model.name,
+        "title": analysis.model.title,
+        "kind": dynamics.system.kind,
+        "states": _texts(dynamics.states),
+        "parameters": _texts(dynamics.parameters),
+        "equations": _formulas(dict(zip(dynamics.states, dynamics.system.rhs, strict=True))),
+        "jacobian": [_texts(row) for row in derivation.jacobian.tolist()],
+        "singular": [_texts(face) for face in found.singular],
+        "skipped": [_texts(face) for face in found.skipped],
+        "assumed_nonzero": _texts(list(dict.fromkeys(expr for case in found.cases for expr in case.assumed))),
+        "equilibria": [_family(stability) for stability in derivation.stability],
+        "scenarios": [_scenario(scenario) for scenario in analysis.scenarios],
+        "sweeps": [],
+        "verification": {
+            "comparisons": len(analysis.checks),
+            "disagreements": [_check(check) for check in analysis.disagreements],
+            "unreached": list(analysis.spot_checks.unreached),
+        },
+    }
+
+
+def _texts(exprs: Sequence[Any]) -> list[str]:
+    return [plain(expr) for expr in exprs]
+
+
+def _formulas(definitions: Mapping[Any, Any]) -> dict[str, str]:
+    return {plain(name): plain(value) for name, value in definitions.items()}
+
+
+def _quantities(quantities: Sequence[Quantity]) -> dict[str, str]:
+    return _formulas({quantity.name: quantity.formula for quantity in quantities})
+
+
+def _polynomial(polynomial: Polynomial) -> Json:
+    result: Json = {
+        "variable": polynomial.variable.name,
+        "degree": polynomial.degree,
+        "coefficients": _texts(polynomial.coefficients),
+    }
+    if polynomial.descartes:
+        result["descartes"] = {"signs": polynomial.descartes.signs, "most_positive_roots": polynomial.descartes.most}
+    if polynomial.cardan:
+        result["cardan"] = {"omega": _texts([*polynomial.cardan.omega.values()]), "rho": _texts([*polynomial.cardan.rho.values()])}
+    return result
+
+
+def _family(stability: Stability) -> Json:
+    family, result = stability.equilibrium, stability.characteristic
+    branches = []
+    for index, branch in enumerate(family.branches):
+        verdict = stability.verdicts[index] if result else None
+        cases = stability.types[index] if stability.types else ()
+        branches.append(
+            {
+                "name": family.branch_name(branch),
+                "root": None if branch.root is None else plain(branch.root),
+                "exists_if": _texts(branch.conditions),
+                "and_either": [_texts(group) for group in branch.either],
+                "stability": verdict.outcome if verdict else "no-jacobian",
+                "stable_if": _texts(verdict.conditions if verdict else ()),
+                "types": [{"type": case.type, "if": _texts(case.conditions)} for case in cases],
+            }
+        )
+    return {
+        "name": family.name,
+        "zero": _texts(family.zero),
+        "form": family.form,
+        "coordinates": _formulas(family.coordinates),
+        "unknowns": _texts(family.unknowns),
+        "equations": _texts([residual.expr for residual in family.residuals]),
+        "polynomial": family.polynomial and _polynomial(family.polynomial),
+        "abbreviations": _formulas({**family.radicals, **family.abbreviations}),
+        "branches": branches,
+        "jacobian": result and [_texts(row) for row in result.matrix.tolist()],
+        "factors": [{"states": _texts(f.states), "formulas": _quantities(f.quantities)} for f in result.factors] if result else [],
+        "step_thresholds": _quantities([q for thresholds in stability.thresholds for q in thresholds.values]),
+    }
+
+
+def _scenario(result: ScenarioResult) -> Json:
+    return {
+        "name": result.name,
+        "values": {name.name: float(value) for name, value in result.scenario.values.items()},
+        "continuum": result.continuum,
+        "complete": result.complete,
+        "equilibria": [_point(point, result) for point in result.equilibria],
+    }
+
+
+def _point(point: EquilibriumPoint, result: ScenarioResult) -> Json:
+    checks = (*(result.family_checks[point.family.name] if point.family else ()), *point.checks)
+    return {
+        "name": point.name,
+        "family": point.family and point.family.name,
+        "point": {state.name: value for state, value in point.point.items()},
+        "stable": point.stable,
+        "type": point.spectrum.type if point.spectrum else "no-jacobian",
+        "charpoly": point.spectrum.charpoly if point.spectrum else [],
+        "eigenvalues": complex_pairs(point.spectrum.values if point.spectrum else ()),
+        "residual": point.residual,
+        "checks": [_check(check) for check in checks if check.kind != "identity"],
+    }
+
+
+def complex_pairs(values: Sequence[complex]) -> list[list[float]]:
+    return [[value.real, value.imag] for value in values]
+
+
+def _check(check: Check) -> Json:
+    formula, numerical = (v.real if not v.imag else [v.real, v.imag] for v in (check.formula, check.numerical))
+    return {"kind": check.kind, "name": plain(check.name), "formula": formula, "numerical": numerical, "agrees": check.agrees}

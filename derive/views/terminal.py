@@ -1,0 +1,108 @@
+"""The analysis as a readable summary."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from derive.algebra.shaping import size
+from derive.analysis.stability import Stability
+from derive.numeric.scenarios import ScenarioResult
+from derive.results import Analysis
+from derive.views.plain import columns, figure, figures, plain
+
+_LONGEST = 45
+_OUTCOMES = {
+    "stable": "always stable",
+    "unstable": "never stable",
+    "conditional": "stable if ",
+    "critical": "stability is not decided by linearisation",
+}
+
+
+def analysis_text(analysis: Analysis) -> str:
+    sections = [_model(analysis), _equilibria(analysis), *map(_scenario, analysis.scenarios), _verification(analysis)]
+    return "\n\n".join("\n".join(lines) for lines in sections)
+
+
+def _model(analysis: Analysis) -> Iterator[str]:
+    dynamics = analysis.derivation.dynamics
+    yield "".join(c if c.isprintable() else " " for c in analysis.model.title) or analysis.model.name
+    for state, rhs in zip(dynamics.states, dynamics.system.rhs, strict=True):
+        yield f"  {state} -> {plain(rhs)}" if dynamics.is_map else f"  d{state}/d{dynamics.system.time} = {plain(rhs)}"
+
+
+def _equilibria(analysis: Analysis) -> Iterator[str]:
+    derivation, found = analysis.derivation, analysis.derivation.equilibria
+    yield "Fixed points" if derivation.dynamics.is_map else "Equilibria"
+    if not found.families:
+        yield "  none"
+    for stability in derivation.stability:
+        yield from _family(stability, derivation.dynamics.states)
+    for face in found.singular:
+        yield f"  The equations are undefined where {' = '.join(map(str, face))} = 0."
+    if assumed := list(dict.fromkeys(expr for case in found.cases for expr in case.assumed)):
+        yield f"  Assumed nonzero: {', '.join(map(_short, assumed))}."
+    if found.skipped:
+        yield f"  {len(found.skipped)} boundary cases were not derived; the scenarios include them."
+
+
+def _short(expr: Any) -> str:
+    return plain(expr) if size(expr) <= _LONGEST else "(long; see the report)"
+
+
+def _all(conditions: Sequence[Any]) -> str:
+    return " and ".join(map(_short, conditions))
+
+
+def _family(stability: Stability, states: Sequence[Any]) -> Iterator[str]:
+    family, result = stability.equilibrium, stability.characteristic
+    kind = {"continuum": ", a continuum", "implicit": ", implicit"}.get(family.form, "")
+    yield f"  {family.name} = ({', '.join('0' if state in family.zero else str(state) for state in states)}){kind}"
+    for residual in family.residuals:
+        yield f"      0 = {_short(residual.expr)}"
+    names = {**family.radicals, **family.coordinates, **(family.abbreviations if len(family.abbreviations) < 7 else {})}
+    for name, value in names.items():
+        yield f"      {name} = {_short(value)}"
+    if len(family.abbreviations) >= 7:
+        yield f"      ({len(family.abbreviations)} abbreviations: see the report or --json)"
+    used: set[Any] = set()
+    for index, branch in enumerate(family.branches):
+        name = family.branch_name(branch)
+        if branch.root is not None:
+            yield f"    {name} has {family.unknowns[0]} = {plain(branch.root)}"
+        either = "either " + ", or ".join(map(_all, branch.either)) if branch.either else ""
+        conditions = " and ".join(filter(None, [_all(branch.conditions), either]))
+        yield f"    exists if {conditions}" if conditions else "    exists for each real solution" if family.residuals and not branch.root else "    always exists"
+        if result is None:
+            yield "    the Jacobian does not exist here; stability is undecided"
+            continue
+        verdict = stability.verdicts[index]
+        across = " (across the continuum)" if family.dimension else ""
+        yield f"    {_OUTCOMES[verdict.outcome]}{_all(verdict.conditions) if verdict.outcome == 'conditional' else ''}{across}"
+        used = used.union(*(condition.free_symbols for condition in verdict.conditions))
+    for factor in result.factors if result else ():
+        if shown := [q.name for q in factor.flow_coefficients or factor.coefficients if q.name in used]:
+            block = ", ".join(map(str, factor.states))
+            yield f"    ({', '.join(map(str, shown))}: characteristic coefficients of the block of {block})"
+
+
+def _scenario(result: ScenarioResult) -> Iterator[str]:
+    yield f"Scenario {result.name}" + ("" if result.complete else " (a numerical search, which may miss equilibria)")
+    for face in result.continua:
+        yield "  a continuum of equilibria" + (f" with {' = '.join(map(str, face))} = 0" if face else "")
+    rows = []
+    for point in result.equilibria:
+        spectrum = point.spectrum
+        values = ", ".join(figure(v, 4).replace("+", "±") if v.imag else figure(v, 4) for v in spectrum.values if v.imag >= 0) if spectrum else ""
+        rows.append([point.name, figures([*point.point.values()]), spectrum.type if spectrum else "no Jacobian", values])
+    yield from columns([["", "point", "type", "eigenvalues"], *rows]) if rows else ["  no isolated equilibrium"]
+
+
+def _verification(analysis: Analysis) -> Iterator[str]:
+    failed = analysis.disagreements
+    if not failed:
+        yield f"Verification: all {len(analysis.checks)} comparisons with independent values agree."
+    else:
+        yield f"VERIFICATION FAILED: {len(failed)} of {len(analysis.checks)} comparisons disagree."
+        yield from columns([[c.kind, plain(c.name), figure(c.formula, 12), figure(c.numerical, 12)] for c in failed])
+    if analysis.spot_checks.unreached:
+        yield f"No random point was found at which to verify {', '.join(analysis.spot_checks.unreached)}."
