@@ -157,7 +157,8 @@ class _Solver:
             if len(unknowns := self._unknowns(equation.poly)) != 1:
                 continue
             poly, unknown = equation.poly, unknowns[0]
-            if (other := seen.setdefault(unknown, poly)) is not poly:
+            other: Poly = seen.setdefault(unknown, poly)
+            if other is not poly:
                 if variables(poly) | variables(other) != {unknown}:
                     if len(poly) ** degree(other, unknown) * len(other) ** degree(poly, unknown) > 10**7:
                         raise TooLarge

@@ -12,8 +12,8 @@ from derive.algebra.definite import definite_sign, factored_sign, positive_gener
 from derive.algebra.evaluate import Points
 from derive.algebra.ring import Fraction, Poly, Ring, TooLarge, coefficients, degree, factorise, variables
 from derive.algebra.shaping import size
-from derive.algebra.substitution import unfold
 from derive.algebra.solver import Answer, Clause, Constraint, satisfy
+from derive.algebra.substitution import unfold
 
 MOST_INSPECTED_TERMS = 3_000
 LONGEST_UNFOLDED = 1_500

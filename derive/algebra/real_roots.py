@@ -41,7 +41,9 @@ def solve_real(
     return solutions
 
 
-def _decompose(equations: list[Poly], unknowns: list[int], nonzero: Sequence[Poly], signs: list[int]) -> list[Component]:
+def _decompose(
+    equations: list[Poly], unknowns: list[int], nonzero: Sequence[Poly], signs: list[int]
+) -> list[Component]:
     result = decompose(equations, unknowns, nonzero, signs)
     if result.assumed:  # with no parameters, only a case that was too large is assumed away
         raise TooLarge

@@ -86,6 +86,10 @@ class Shaper:
         """expr > 0, with the negative terms moved across."""
         multiple, rest = expr.as_coeff_Mul()
         terms = Add.make_args(multiple * rest)
+        for known in self.positive:
+            others = [term for term in terms if term not in Add.make_args(known)]
+            if known.is_Add and len(others) == 1 and len(terms) == len(known.args) + 1 and size(others[0]) > 3:
+                return StrictGreaterThan(known, self(-others[0]), evaluate=False)
         left = Add(*(term for term in terms if not term.could_extract_minus_sign()))
         right = Add(*(scaled(S.NegativeOne, term) for term in terms if term.could_extract_minus_sign()))
         if right == 0 and len(terms) == 2 and (number := left.as_coeff_Add()[0]):
@@ -141,7 +145,7 @@ class _Work:
                 factor, number = -factor, number * (-1) ** (exponent % 2)
             factors.append((factor, exponent))
         for position, (factor, exponent) in enumerate(factors):
-            if number < 0 and exponent == 1 and self._is_mixed(factor) and not self._is_familiar(factor):
+            if number < 0 and abs(exponent) == 1 and self._is_mixed(factor) and not self._is_familiar(factor):
                 factors[position], number = (-factor, exponent), -number
         return scaled(number, Mul(*(self._sum(factor) ** exponent for factor, exponent in factors)))
 
@@ -188,7 +192,10 @@ class _Work:
         best = min(self._splits(poly), key=lambda parts: sum(map(self._cost, parts)), default=None)
         if best is None or sum(map(self._cost, best)) >= _expanded_cost(poly) - 1e-6:
             return self.ring.expr(poly)
-        return Add(*(self._sum(part) if self._is_loose(part) else self.product(Fraction.of(part)) for part in best))
+        grouped = Add(*(self._sum(part) if self._is_loose(part) else self.product(Fraction.of(part)) for part in best))
+        if sum(map(len, best)) > len(poly):  # terms were added and taken away, which must pay
+            return min(self.ring.expr(poly), grouped, key=size)
+        return grouped
 
     def _is_loose(self, part: Poly) -> bool:
         """A part that has no factors and is none of the author's groups needs no bracket of its own."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import Add, Expr, Mul, Pow, Rational, S, Symbol, acos, cos, pi, sqrt
+from sympy import Add, Expr, Mul, Pow, Rational, Symbol, acos, cos, pi, sqrt
 
 from derive.algebra.facts import Facts
 from derive.algebra.naming import Namer
@@ -24,7 +24,7 @@ class Cardan:
     single_root: Expr  # z, with real cube roots, when the discriminant is positive
     repeated_roots: tuple[Expr, Expr]  # the simple and the double z when it is zero and rho_1 is not
     angle: Symbol
-    angle_formula: Expr
+    triple_angle: Expr
     three_roots: tuple[Expr, ...]  # z, ascending, when it is negative
 
     def normal_form(self, variable: Symbol) -> Expr:
@@ -38,7 +38,12 @@ class Cardan:
 
     @property
     def definitions(self) -> dict[Symbol, Expr]:
-        return {**self.omega, **self.rho, self.discriminant: self.discriminant_formula, self.angle: self.angle_formula}
+        return {
+            **self.omega,
+            **self.rho,
+            self.discriminant: self.discriminant_formula,
+            self.angle: self.triple_angle / 3,
+        }
 
 
 def omegas(coefficients: Sequence[Any]) -> tuple[Any, Any, Any]:
@@ -59,16 +64,28 @@ def reduce_cubic(coefficients: Sequence[Expr], facts: Facts, shaper: Shaper, nam
 
     w = namer.indexed((1, 2, 3), "omega", "Omega", "w")
     r1, r2 = namer.indexed((1, 2), "rho", "kappa", "zeta")
-    z, discriminant, angle = namer.symbol("z", "w", "Z"), namer.symbol("D", "Q", "Gamma"), namer.symbol("theta", "Theta")
+    z, discriminant, angle = (
+        namer.symbol("z", "w", "Z"),
+        namer.symbol("D", "Q", "Gamma"),
+        namer.symbol("theta", "Theta"),
+    )
     omega = dict(zip(w, map(readable, omegas(coefficients)), strict=True))
     rho = dict(zip((r1, r2), rhos(*w), strict=True))
     formula = r2**2 + 4 * r1**3
 
     def cube_root(sign: int) -> Expr:
-        return Pow(Mul(S.Half, sign * sqrt(discriminant) - r2, evaluate=False), Rational(1, 3), evaluate=False)
+        return Pow(
+            Mul(Add(-r2, sign * sqrt(discriminant), evaluate=False), Pow(2, -1, evaluate=False), evaluate=False),
+            Rational(1, 3),
+            evaluate=False,
+        )
 
     def trigonometric(turns: int) -> Expr:
-        argument = Add(angle, 2 * pi * turns / 3) if turns else angle
+        argument = (
+            Add(angle, Mul(2 * turns, pi, Pow(3, -1, evaluate=False), evaluate=False), evaluate=False)
+            if turns
+            else angle
+        )
         return Mul(2, sqrt(-r1), cos(argument, evaluate=False), evaluate=False)
 
     return Cardan(
@@ -81,6 +98,6 @@ def reduce_cubic(coefficients: Sequence[Expr], facts: Facts, shaper: Shaper, nam
         single_root=Add(cube_root(1), cube_root(-1), evaluate=False),
         repeated_roots=(r2 / r1, -r2 / (2 * r1)),
         angle=angle,
-        angle_formula=acos(r2 / (2 * r1 * sqrt(-r1)), evaluate=False) / 3,
+        triple_angle=acos(r2 / (2 * r1 * sqrt(-r1)), evaluate=False),
         three_roots=(trigonometric(1), trigonometric(2), trigonometric(0)),
     )

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 from sympy import Add, Dummy, Expr, Function, ImmutableMatrix, S, Symbol, sqrt
 
-from derive.algebra.substitution import unfold
 from derive.algebra.matrices import Determinant, MinorSum, Rows, charpoly, determinant, triangular_blocks
 from derive.algebra.naming import Namer
 from derive.algebra.ring import Fraction, Ring, TooLarge, coefficients, factorise
 from derive.algebra.shaping import Shaper, scaled, size
+from derive.algebra.substitution import unfold
 from derive.analysis.dynamics import Dynamics
 from derive.analysis.family import Equilibrium
 from derive.analysis.jury import jury_tests
@@ -155,7 +155,9 @@ class _Builder:
         names = self.namer.indexed(indices, *(("Lambda",) if step else ()), *_LETTERS)
         slope = self._slope_form(states, len(formulas))
         on_last = slope if self.dynamics.scaled.kind == "ode" else ()
-        own = tuple(self._quantity(n, f, on_last if n == names[-1] else ()) for n, f in zip(names, formulas, strict=True))
+        own = tuple(
+            self._quantity(n, f, on_last if n == names[-1] else ()) for n, f in zip(names, formulas, strict=True)
+        )
         flow: tuple[Quantity, ...] = ()
         if step is not None:
             flow, shifted = own, _euler_coefficients(names, step)
@@ -182,7 +184,11 @@ class _Builder:
 
     def _slope_form(self, states: tuple[Symbol, ...], degree: int) -> tuple[Expr, ...]:
         family = self.family
-        if not family.polynomial or degree != len(states) or set(states) != set(self.dynamics.states) - set(family.zero):
+        if (
+            not family.polynomial
+            or degree != len(states)
+            or set(states) != set(self.dynamics.states) - set(family.zero)
+        ):
             return ()
         multiplier = slope_multiplier(family, self.dynamics, self.shaper)
         return () if multiplier is None else (multiplier * family.polynomial.slope,)
@@ -208,14 +214,19 @@ class _Builder:
                 fraction = ring.fraction(candidate)
                 if polynomial and quadratic and candidate is not expr and len(fraction) <= MOST_EXPANDED_TERMS:
                     fraction = fraction.modulo(ring.fraction(quadratic).num, ring.index[polynomial.variable])
-                if sum(len(f) for part in (fraction.num, fraction.den) for f, _ in factorise(part)[1]) <= MOST_EXPANDED_TERMS:
+                if (
+                    sum(len(f) for part in (fraction.num, fraction.den) for f, _ in factorise(part)[1])
+                    <= MOST_EXPANDED_TERMS
+                ):
                     options.insert(0, self.shaper.fraction(ring, fraction))
             except (TooLarge, ZeroDivisionError):
                 continue
         short = [option for option in options if size(option) <= LONGEST_EXPLICIT]
         return min(short, key=lambda e: size(e) * (1.5 if e.has(*self.shaper.states) else 1), default=None)
 
-    def _criterion(self, test: Test, name: str, letter: str, own: Sequence[Quantity], slope: tuple[Expr, ...]) -> Criterion:
+    def _criterion(
+        self, test: Test, name: str, letter: str, own: Sequence[Quantity], slope: tuple[Expr, ...]
+    ) -> Criterion:
         if test.kind == "coefficient":
             return Criterion(test.kind, test.order, own[test.order - 1])
         formula = _determinant(test.rows)
@@ -226,7 +237,9 @@ class _Builder:
             "inner_plus": Symbol(f"{letter}tilde_{test.order}"),
         }.get(test.kind, Symbol(f"{letter}_{test.order}"))
         if self.dynamics.step is None:
-            return Criterion(test.kind, test.order, self._quantity(label, formula, slope if test.kind == "at_one" else ()))
+            return Criterion(
+                test.kind, test.order, self._quantity(label, formula, slope if test.kind == "at_one" else ())
+            )
         in_step = formula.xreplace({q.name: q.formula for q in own})
         others = (self.shaper(in_step),) if len(own) <= 3 else ()
         return Criterion(test.kind, test.order, Quantity(label, formula, others))
@@ -273,5 +286,5 @@ def _determinant(rows: Rows) -> Expr:
 def _euler_coefficients(flow: Sequence[Expr], step: Symbol) -> list[Expr]:
     """The roots of the map's polynomial are 1 + h mu, for the roots mu of the flow's."""
     t, n = Dummy(), len(flow)
-    poly = sum(c * step**k * (t - 1) ** (n - k) for k, c in enumerate((S.One, *flow))).as_poly(t)
+    poly = Add(*(c * step**k * (t - 1) ** (n - k) for k, c in enumerate((S.One, *flow)))).as_poly(t)
     return list(poly.all_coeffs()[1:])

@@ -47,7 +47,11 @@ def reduced(expr: Expr, facts: Facts, shaper: Shaper) -> Expr:
                 sign *= known
                 factors.remove(factor)
     stripped = _joined(sign, factors, shaper)
-    return expr if expr.is_Add and size(expr) <= 1.15 * size(stripped) and stripped.is_Add and size(stripped) > 5 else stripped
+    return (
+        expr
+        if expr.is_Add and size(expr) <= 1.15 * size(stripped) and stripped.is_Add and size(stripped) > 5
+        else stripped
+    )
 
 
 def conjunction(exprs: Sequence[Expr], facts: Facts, shaper: Shaper) -> list[Expr] | None:

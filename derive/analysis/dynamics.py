@@ -138,7 +138,9 @@ def prepare(model: Model) -> Dynamics:
     for scenario in model.scenarios:
         for guard in dynamics.guards:
             if guard.xreplace(scenario.values) == 0:
-                cause = f"the values of scenario {scenario.name!r} make {guard} zero, and the scaled equations divide by it"
+                cause = (
+                    f"the values of scenario {scenario.name!r} make {guard} zero, and the scaled equations divide by it"
+                )
                 raise ModelError(cause, scenario.place)
     return dynamics
 

@@ -6,10 +6,10 @@ from itertools import count
 
 from sympy import Add, Expr, S, Symbol
 
-from derive.algebra.substitution import unfold
 from derive.algebra.naming import Namer
 from derive.algebra.ring import Ring, TooLarge, irreducibles, is_finite, is_zero
 from derive.algebra.shaping import size
+from derive.algebra.substitution import unfold
 from derive.analysis.dynamics import Dynamics
 from derive.analysis.faces import Face, face_order, possible_faces, singular_faces
 from derive.analysis.family import Equilibrium, build_family, with_suffix

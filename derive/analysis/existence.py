@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from sympy import Expr, Mul, S, Symbol, sqrt
+from sympy import Expr, S, Symbol, sqrt
 from sympy.core.relational import Relational
 
 from derive.algebra.facts import Facts
 from derive.algebra.ring import Ring, coefficients, degree
-from derive.algebra.shaping import Shaper, scaled
+from derive.algebra.shaping import Shaper, scaled, size
 from derive.analysis.conditions import conjunction
 from derive.analysis.polynomial import Polynomial
 
@@ -70,7 +70,9 @@ def quadratic_branches(
             continue
         either = [group for option in options if (group := simplified(option, parameters.given(*required))) is not None]
         root_facts = roots.given(slope, *required)
-        on_root = [x] * (x in on_root) + root_facts.essential([e for e in on_root if e != x and e not in common])
+        others = root_facts.essential([e for e in on_root if e != x and e not in common])
+        bare = replace(parameters, samples=None).given(*(e for e in others if size(e) < 8 and e.has(x)))
+        on_root = [x] * (x in on_root and not bare.implies(x)) + others
         branches.append(
             Branch(
                 conditions=tuple(map(shaper.comparison, [*required, *on_root])),
@@ -86,13 +88,17 @@ def quadratic_branches(
     return branches
 
 
-def _bounds_as_values(conditions: Sequence[Expr], polynomial: Polynomial, facts: Facts, shaper: Shaper) -> Iterator[Expr]:
+def _bounds_as_values(
+    conditions: Sequence[Expr], polynomial: Polynomial, facts: Facts, shaper: Shaper
+) -> Iterator[Expr]:
     """With a single positive root x, and a bound k > 0, x < k exactly when P(k) > 0."""
     x = polynomial.variable
     for condition in conditions:
         ring = Ring.of(condition, x)
         fraction = ring.fraction(condition)
-        only_root = all(g.is_Symbol and g not in facts.definitions and g in {x, *facts.symbols} for g in ring.generators)
+        only_root = all(
+            g.is_Symbol and g not in facts.definitions and g in {x, *facts.symbols} for g in ring.generators
+        )
         if only_root and fraction.den.is_constant() and degree(fraction.num, ring.index[x]) == 1:
             constant, slope = map(ring.expr, coefficients(fraction.num, ring.index[x]))
             direction, bound = facts.sign(slope), -constant / slope

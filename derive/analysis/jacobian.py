@@ -30,7 +30,9 @@ def _derivative(expr: Expr, state: Symbol, shaper: Shaper) -> Expr:
     return whole if size(whole) <= (1 if whole.is_Mul and size(whole) < 6 else 0.8) * size(termwise) else termwise
 
 
-def jacobian_at(family: Equilibrium, general: ImmutableMatrix, dynamics: Dynamics, shaper: Shaper) -> ImmutableMatrix | None:
+def jacobian_at(
+    family: Equilibrium, general: ImmutableMatrix, dynamics: Dynamics, shaper: Shaper
+) -> ImmutableMatrix | None:
     """The simplified matrix, or None if the equations are not differentiable there."""
     simplifier = _Simplifier(family, dynamics, shaper)
     entries = general.applyfunc(lambda entry: on_face(entry, family.zero, simplifier.positive))
@@ -76,7 +78,9 @@ class _Simplifier:
         best = min((self._improved(start) for start in starts), key=self._cost)
         if self.family.form == "explicit":
             explicit = self._applied(best, self.values)
-            if explicit is not None and size(explicit) <= max(LONGEST_EXPLICIT_ENTRY // 2, min(LONGEST_EXPLICIT_ENTRY, 2 * size(best))):
+            if explicit is not None and size(explicit) <= max(
+                LONGEST_EXPLICIT_ENTRY // 2, min(LONGEST_EXPLICIT_ENTRY, 2 * size(best))
+            ):
                 return explicit
         return best
 
@@ -91,7 +95,9 @@ class _Simplifier:
         while size(best) > 1:
             rules = self.rules if size(best) > _ALREADY_SHORT else [r for r in self.rules if size(r[1]) <= 6]
             options = [self._applied(best, {unknown: value}, best) for unknown, value in rules if best.has(unknown)]
-            better = min((option for option in options if option is not None), key=self._cost, default=best)
+            better = min(
+                (o for o in options if o is not None and size(o) <= max(10, size(best))), key=self._cost, default=best
+            )
             if self._cost(better) >= self._cost(best):
                 break
             best = better
@@ -113,7 +119,9 @@ class _Simplifier:
     def _cost(self, expr: Expr) -> float:
         """Short is good; so are few states, and a product, whose sign shows."""
         states = [node for node in preorder_traversal(expr) if node in self.dynamics.states]
-        cost = size(expr) + 0.5 * len(states) + 3 * len(set(states)) + 2 * len(self.dynamics.state_kernels(expr))
+        cost = (
+            size(expr) + 0.5 * len(states) + 3 * min(2, len(set(states))) + 2 * len(self.dynamics.state_kernels(expr))
+        )
         return cost * (0.7 if self._shows_its_sign(Mul.make_args(expr)) else 0.85 if expr.is_Mul else 1)
 
     def _shows_its_sign(self, factors: Sequence[Expr]) -> bool:

@@ -11,6 +11,8 @@ from derive.algebra.shaping import size
 from derive.analysis.characteristic import Factor
 from derive.analysis.verdicts import Judge, Verdict
 
+LONGEST_REPEATED = 6  # a longer condition goes by its name, since each case repeats it
+
 
 @dataclass(frozen=True)
 class TypeCase:
@@ -26,6 +28,11 @@ def planar_types(factors: Sequence[Factor], verdict: Verdict, judge: Judge, is_m
         return ()
     tests = [finding.criterion.quantity for finding in verdict.findings]
     known = [f.sign or judge.condition(q) for f, q in zip(verdict.findings, tests, strict=True)]
+    if len(factors) == 1 and not is_map:
+        known = [
+            q.name if not isinstance(k, int) and size(k) > LONGEST_REPEATED else k
+            for k, q in zip(known, tests, strict=True)
+        ]
     cases = []
     for name, required in _cases(factors, known, is_map):
         if any(term == -1 for term in required):
@@ -37,7 +44,9 @@ def planar_types(factors: Sequence[Factor], verdict: Verdict, judge: Judge, is_m
     return (TypeCase(cases[0].type, ()),) if len(cases) == 1 and not cases[0].conditions else tuple(cases)
 
 
-def _cases(factors: Sequence[Factor], tests: Sequence[Expr | int], is_map: bool) -> Iterator[tuple[str, list[Expr | int]]]:
+def _cases(
+    factors: Sequence[Factor], tests: Sequence[Expr | int], is_map: bool
+) -> Iterator[tuple[str, list[Expr | int]]]:
     """Each type with quantities that are positive for it. A test is 1 or -1 where its sign is known."""
     if len(factors) == 2:
         names = ("source", "saddle", "sink") if is_map else ("unstable node", "saddle", "stable node")

@@ -47,7 +47,9 @@ def scale(system: System, scaling: Scaling) -> System:
                 raise _left_over(sorted(p.name for p in unused or left), name, scaling)
         written.append(rewriter.renamed(tidy))
     rhs = [_evaluated(expr) for expr in written]
-    return System(system.kind, scaling.time, tuple(scaling.states), tuple(scaling.parameters), tuple(rhs), tuple(written))
+    return System(
+        system.kind, scaling.time, tuple(scaling.states), tuple(scaling.parameters), tuple(rhs), tuple(written)
+    )
 
 
 def _left_over(names: Sequence[str], state: Symbol, scaling: Scaling) -> ModelError:
@@ -116,7 +118,9 @@ class _Rewriter:
         return expr.func(*map(self.renamed, expr.args), evaluate=False)
 
     def equation(self, written: Expr, rate: Expr) -> Expr | None:
-        terms = [self._joined(rate * constant, factors) for constant, factors in map(self._split, Add.make_args(written))]
+        terms = [
+            self._joined(rate * constant, factors) for constant, factors in map(self._split, Add.make_args(written))
+        ]
         total = Add(*terms, evaluate=False)
         return None if total.has(*self.old) else total
 

@@ -43,7 +43,9 @@ def slope_multiplier(family: Equilibrium, dynamics: Dynamics, shaper: Shaper) ->
         columns = [ring.index[s] for s in states if s != polynomial.variable]
         minor = [[on_curve(rates[s].derivative(v)) for v in columns] for s in states if s != last]
         multiplier = on_curve(rates[last]) / ring.fraction(unfolded) * determinant(minor)
-        result = shaper.fraction(ring, multiplier * (-1) ** (len(states) + states.index(last) + states.index(polynomial.variable)))
+        result = shaper.fraction(
+            ring, multiplier * (-1) ** (len(states) + states.index(last) + states.index(polynomial.variable))
+        )
         named = result
         for state in own:
             named = named * state

@@ -9,7 +9,17 @@ from sympy import Expr, Symbol, exp, log
 
 from derive.algebra.definite import definite_sign, evident_sign, positive_generators
 from derive.algebra.elimination import Component, Decomposition, decompose
-from derive.algebra.ring import Fraction, Ring, TooLarge, coefficients, degree, irreducibles, is_finite, is_zero, kernels
+from derive.algebra.ring import (
+    Fraction,
+    Ring,
+    TooLarge,
+    coefficients,
+    degree,
+    irreducibles,
+    is_finite,
+    is_zero,
+    kernels,
+)
 from derive.algebra.shaping import size
 from derive.algebra.substitution import substitute
 from derive.analysis.dynamics import Dynamics
@@ -158,7 +168,9 @@ class FaceSolver:
                 continue
             ring = Ring.of(residual.expr)
             signs = positive_generators(ring, self._positive(case))
-            factors = [ring.expr(f) for f in irreducibles(ring.fraction(residual.expr).num) if not definite_sign(f, signs)]
+            factors = [
+                ring.expr(f) for f in irreducibles(ring.fraction(residual.expr).num) if not definite_sign(f, signs)
+            ]
             self.assumed += [f for f in factors if not f.has(*case.remaining) and not f.is_number]
             roots = [replace(residual, expr=f) for f in factors if f.has(*case.remaining)]
             branches = [(*branch, root) for branch in branches for root in roots]
@@ -220,7 +232,9 @@ class FaceSolver:
         residual, state, value, pivot = min(options, key=cost)
         self._assume_nonzero(pivot, case)
         rest = [
-            replace(r, expr=substitute(r.expr, {state: value}, self.positive)) for r in case.residuals if r is not residual
+            replace(r, expr=substitute(r.expr, {state: value}, self.positive))
+            for r in case.residuals
+            if r is not residual
         ]
         if case.too_large and sum(size(r.expr) for r in rest) > 5 * LONGEST_IMPLICIT_STEP:
             return None

@@ -31,14 +31,20 @@ class Stability:
         return found | {q.name: q.formula for thresholds in self.thresholds for q in thresholds.values}
 
 
-def analyse_stability(family: Equilibrium, general: ImmutableMatrix, entries: ImmutableMatrix, dynamics: Dynamics) -> Stability:
-    known = [expr for expr in family.branches[0].facts.positive if all(expr in b.facts.positive for b in family.branches)]
+def analyse_stability(
+    family: Equilibrium, general: ImmutableMatrix, entries: ImmutableMatrix, dynamics: Dynamics
+) -> Stability:
+    known = [
+        expr for expr in family.branches[0].facts.positive if all(expr in b.facts.positive for b in family.branches)
+    ]
     shaper = dynamics.shaper.knowing([*family.positive_factors, *known])
     matrix = jacobian_at(family, general, dynamics, shaper)
     if matrix is None:
         return Stability(family, None, shaper=shaper)
     result = characteristic(family, matrix, entries, dynamics, shaper)
-    facts = [branch.facts.defining(result.definitions) for branch in family.branches]
+    # The last form of a coefficient is the one that shows its sign best.
+    telling = {q.name: q.forms[-1] for factor in result.factors for q in factor.flow_coefficients}
+    facts = [branch.facts.defining(result.definitions | telling) for branch in family.branches]
     along = [f for f in result.factors if f.degree == 1 and facts[0].evident_sign(f.criteria[0].quantity.formula) == 0]
     neutral = along[: family.dimension]
     criteria = [c for factor in result.factors if not any(factor is f for f in neutral) for c in factor.criteria]
@@ -46,6 +52,8 @@ def analyse_stability(family: Equilibrium, general: ImmutableMatrix, entries: Im
     verdicts = tuple(judge.verdict(criteria) for judge in judges)
     types: tuple[tuple[TypeCase, ...], ...] = ()
     if len(dynamics.states) == 2 and not family.dimension:
-        types = tuple(planar_types(result.factors, v, j, dynamics.is_map) for v, j in zip(verdicts, judges, strict=True))
+        types = tuple(
+            planar_types(result.factors, v, j, dynamics.is_map) for v, j in zip(verdicts, judges, strict=True)
+        )
     thresholds = step_thresholds(result.factors, dynamics.step, facts, shaper, result.namer) if dynamics.step else ()
     return Stability(family, result, verdicts, types, thresholds, tuple(neutral), shaper)

@@ -31,7 +31,9 @@ def step_thresholds(
     for factor in sorted(factors, key=lambda factor: -factor.degree):
         flow = factor.flow_coefficients
         if factor.rate is not None and not all(facts.sign(factor.rate) in (0, 1) for facts in branches):
-            found.append(Thresholds(factor, (Quantity(next(names), shaper(-2 / factor.rate)),)))
+            own = _subscripted(step, factor.eigenvalues[0].name.name.split("_")[-1])
+            name = Symbol(own) if namer.is_free(own) else next(names)
+            found.append(Thresholds(factor, (Quantity(name, shaper(-2 / factor.rate)),)))
         elif factor.degree == 2:
             trace, determinant = (quantity.name for quantity in flow)
             discriminant = trace**2 - 4 * determinant

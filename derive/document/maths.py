@@ -65,12 +65,16 @@ class Maths:
 
     def fits(self, rows: Sequence[Any], share: float = _INLINE_SHARE) -> bool:
         widths = [math_width(self.tex(row), False) for row in rows]
-        return max(widths, default=0) <= share * self.layout.width_pt and sum(widths) <= 2 * share * self.layout.width_pt
+        return (
+            max(widths, default=0) <= share * self.layout.width_pt and sum(widths) <= 2 * share * self.layout.width_pt
+        )
 
     def tell(self, rows: Sequence[Any], end: str = ".") -> str:
         """The formulas, with the punctuation that follows them."""
         texts = [self.tex(row) for row in rows]
-        if self.fits(rows) and not any(text.count(r"\frac") > 1 or (r"\frac" in text and len(text) > 48) for text in texts):
+        if self.fits(rows) and not any(
+            text.count(r"\frac") > 1 or (r"\frac" in text and len(text) > 48) for text in texts
+        ):
             return self.join([f"${text}$" for text in texts]) + end
         return "\n" + self.display(rows, end=end) + "\n"
 
@@ -101,7 +105,9 @@ class Maths:
     def point_in_text(self, family: Equilibrium, name: str = "") -> str:
         """E = (x*, 0), with the coordinates that are short written out. A long one may break after a comma."""
         unlisted = dict(self.unlisted(family))
-        values = [state if state in unlisted else family.definitions.get(state, state) for state in self.dynamics.states]
+        values = [
+            state if state in unlisted else family.definitions.get(state, state) for state in self.dynamics.states
+        ]
         cells = [self.starred.tex(value) for value in values]
         inner = ("$, $" if len(cells) > 4 else ", ").join(cells)
         return f"${symbol_latex(name or family.name)} = {inner if len(cells) == 1 else f'({inner})'}$"

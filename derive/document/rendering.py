@@ -18,8 +18,6 @@ from derive.typeset.names import symbol_latex
 from derive.typeset.printer import Printer
 from derive.typeset.text import escape
 
-_DISPLAY = r"(?:\\begin\{(?:equation|align)\*?\}|\\\[)"
-
 
 def languages() -> list[str]:
     return sorted(path.stem for path in (TEMPLATES / "wording").glob("*.toml"))
@@ -45,7 +43,7 @@ def render(analysis: Analysis, lang: str = "en") -> str:
     environment.globals.update(_context(analysis, say))
     environment.filters["named"] = Maths.name
     preamble = (TEMPLATES / "preamble.tex").read_text(encoding="utf-8")
-    return _tidied(environment.get_template("report.tex.j2").render(preamble=preamble))
+    return preamble + "\n" + _tidied(environment.get_template("report.tex.j2").render())
 
 
 def _context(analysis: Analysis, say: Wording) -> dict[str, Any]:
@@ -86,9 +84,7 @@ def _context(analysis: Analysis, say: Wording) -> dict[str, Any]:
 
 
 def _tidied(tex: str) -> str:
-    """Templates are indented for reading, and a blank line before a display would start a paragraph."""
+    """Templates are indented and spaced for reading; in them only \\par starts a paragraph."""
     tex = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", tex)
-    tex = re.sub(rf"\n+(?={_DISPLAY})", "\n", tex)
-    tex = re.sub(r"(\\end\{(?:equation|align)\*?\}|(?<!\\)\\\])\n+(?!\\par\b)", "\\1\n", tex)
-    tex = re.sub(r"\n*\\par\b\s*|\n+(?=\\(?:sub)?section|\\paragraph|\\begin\{proposition\})", "\n\n", tex)
-    return re.sub(r"\n{3,}", "\n\n", tex)
+    tex = re.sub(r"\n{2,}", "\n", tex)
+    return re.sub(r"(?:\s*\\par\b)+\s*|\n(?=\\(?:sub)?section|\\paragraph|\\begin\{proposition\})", "\n\n", tex)

@@ -8,17 +8,15 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from derive.algebra.matrices import MinorSum
-from derive.algebra.ring import is_zero
 from derive.algebra.shaping import size
-from derive.algebra.substitution import unfold
 from derive.analysis.characteristic import Factor, Quantity
 from derive.analysis.derivation import Derivation
 from derive.analysis.descartes import Descartes
-from derive.analysis.existence import Branch
-from derive.analysis.polynomial import Polynomial
 from derive.analysis.dynamics import Dynamics
 from derive.analysis.equilibria import Case, Equilibria
+from derive.analysis.existence import Branch
 from derive.analysis.family import Equilibrium
+from derive.analysis.planar import TypeCase
 from derive.analysis.stability import Stability
 from derive.analysis.verdicts import Finding, Verdict
 from derive.document.maths import Maths
@@ -98,17 +96,6 @@ def abbreviation_rows(family: Equilibrium) -> list[tuple[Symbol, Expr]]:
     return [(name, value) for name, value in family.abbreviations.items() if name != discriminant]
 
 
-def shown_assumptions(case: Case) -> list[tuple[Expr, str, Expr]]:
-    """An assumption that is an abbreviation goes by its name."""
-    values = {name: unfold(name, f.abbreviations) for f in case.equilibria for name in f.abbreviations}
-    short = {name: value for name, value in values.items() if size(value) <= LONGEST_IN_THE_BODY}
-
-    def shown(expr: Expr) -> Expr:
-        return next((name for name, v in short.items() if is_zero(v - expr) or is_zero(v + expr)), expr)
-
-    return nonzero_rows([shown(expr) for expr in case.assumed])
-
-
 def monic(factor: Factor, variable: Symbol, flow: bool = False) -> Expr:
     names = [S.One, *(q.name for q in (factor.flow_coefficients if flow else factor.coefficients))]
     return sum(name * variable ** (factor.degree - k) for k, name in enumerate(names))
@@ -145,6 +132,10 @@ def uses_slope(stability: Stability) -> bool:
     polynomial, result = stability.equilibrium.polynomial, stability.characteristic
     quantities = [q for factor in result.factors for q in factor.quantities] if result else []
     return bool(polynomial) and any(form.has(polynomial.slope) for q in quantities for form in q.others if polynomial)
+
+
+def grouped_types(cases: Sequence[TypeCase]) -> dict[str, list[TypeCase]]:
+    return {case.type: [other for other in cases if other.type == case.type] for case in cases}
 
 
 def first_with_slope(derivation: Derivation) -> Stability | None:
@@ -198,11 +189,12 @@ def root_counts(rule: Descartes) -> tuple[int, ...]:
     return counts.pop() if len(counts) == 1 else ()
 
 
-def known_signs(polynomial: Polynomial) -> list[tuple[Expr, str, Expr]]:
-    """Of the coefficients whose sign a name or a bracket hides."""
-    assert polynomial.descartes is not None
+def known_signs(family: Equilibrium) -> list[tuple[Expr, str, Expr]]:
+    """Of the coefficients whose sign a name hides."""
+    polynomial = family.polynomial
+    assert polynomial is not None and polynomial.descartes is not None
     pairs = zip(polynomial.coefficients, polynomial.descartes.signs, strict=True)
-    hidden = [(c, sign) for c, sign in pairs if sign and (c.is_Symbol and c.name[0].isupper() or c.is_Add)]
+    hidden = [(c, sign) for c, sign in pairs if sign and c in family.abbreviations]
     return [(c, ">" if sign > 0 else "<", S.Zero) for c, sign in hidden]
 
 
@@ -225,7 +217,7 @@ def is_explicit_pair(factor: Factor) -> bool:
 
 def summary_uses_names(derivation: Derivation) -> bool:
     own = {*derivation.dynamics.states, *derivation.dynamics.parameters}
-    rows = [part for s in derivation.stability for part in (*s.verdicts, *s.equilibrium.branches)]
+    rows: list[Any] = [part for s in derivation.stability for part in (*s.verdicts, *s.equilibrium.branches)]
     return any(c.free_symbols - own or c.atoms(AppliedUndef) for row in rows for c in row.conditions)
 
 

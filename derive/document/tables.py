@@ -11,10 +11,14 @@ from derive.document.wording import Wording
 from derive.numeric.scenarios import ScenarioResult
 from derive.numeric.verification import Check
 from derive.results import Analysis
+from derive.typeset.metrics import text_width
 from derive.typeset.text import number
 
 MOST_CHECK_ROWS = 130
 _TABLED = ("polynomial", "cardan", "coordinate", "eigenvalue", "coefficient", "criterion", "threshold")
+
+_SMALLEST_FONT = 0.87
+_COLUMN_GAP = 8.0
 
 Group = tuple[str, list[Check]]
 
@@ -84,8 +88,8 @@ class Tables:
         if not rows:
             return ""
         header = ["", "", self.say("tables.formula"), self.say("tables.numerical"), self.say("tables.difference")]
-        wide = any("times" in cell or "mathrm" in cell for row in rows for cell in row[2:4])
-        if len(rows) < 4 or (wide and self.maths.layout.width_pt < 440):
+        width = sum(max(map(text_width, column)) for column in zip(header, *rows, strict=True))
+        if len(rows) < 4 or 2 * width * _SMALLEST_FONT + 9 * _COLUMN_GAP > self.maths.layout.width_pt:
             return self.maths.table(header, rows, "llrrr")
         half = ceil(len(rows) / 2)
         rows[half][0] = next(row[0] for row in rows[half::-1] if row[0])
@@ -95,8 +99,17 @@ class Tables:
     def check_cells(self, check: Check) -> list[str]:
         name = self.maths.starred.tex(check.name)
         if r"\frac" in name:
-            name = "/".join(map(self.maths.starred.tex, check.name.as_numer_denom()))
-        return [f"${name}$", *map(self.maths.number, (check.formula, check.numerical)), magnitude(check.difference)]
+            name = "/".join(self._bracketed(part) for part in check.name.as_numer_denom())
+        return [f"${name}$", *map(self._decimal, (check.formula, check.numerical)), magnitude(check.difference)]
+
+    def _bracketed(self, expr: Expr) -> str:
+        return self.maths.starred.tex(expr) if expr.is_Atom else f"({self.maths.starred.tex(expr)})"
+
+    def _decimal(self, value: complex) -> str:
+        """Narrower than scientific notation, while three digits still show."""
+        if not value.imag and 1e-5 <= abs(value) < 1e-3:
+            return f"${value.real:.7f}$"
+        return self.maths.number(value, 6 if 1e-3 <= abs(value) < 100 else 3)
 
     def disagreements(self, checks: Sequence[Check]) -> str:
         header = ["", "", self.say("tables.formula"), self.say("tables.numerical"), self.say("tables.difference")]
@@ -110,12 +123,14 @@ class Tables:
             if rule.signs[k] is None
         ]
         counts = [self.say.join([str(count) for count in pattern.counts], "or") for pattern in rule.patterns]
-        return self.maths.table([], [*rows, None, [self.say("tables.positive_roots"), *counts]], "l" + "c" * len(counts))
+        return self.maths.table(
+            [], [*rows, None, [self.say("tables.positive_roots"), *counts]], "l" + "c" * len(counts)
+        )
 
 
 def magnitude(value: float) -> str:
-    """The power of ten just above an error; differences beyond the digits of the second route are not told apart."""
-    return "$0$" if value == 0 else f"$10^{{{max(-25, ceil(log10(value)))}}}$"
+    """The power of ten just above an error."""
+    return "$0$" if value == 0 else f"$10^{{{ceil(log10(value))}}}$"
 
 
 def _groups(scenario: ScenarioResult) -> Iterator[Group]:

@@ -19,7 +19,9 @@ class Wording:
         for file in files:
             try:
                 sections = tomllib.loads(file.read_text(encoding="utf-8-sig"))
-                self.entries |= {f"{name}.{key}": text for name, table in sections.items() for key, text in table.items()}
+                self.entries |= {
+                    f"{name}.{key}": text for name, table in sections.items() for key, text in table.items()
+                }
             except (tomllib.TOMLDecodeError, UnicodeDecodeError, AttributeError) as error:
                 raise ModelError(f"{file}: not a wording file ({error})") from error
         self._template = cache(lambda key: environment.from_string(self.entries[key]))

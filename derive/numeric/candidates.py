@@ -42,7 +42,9 @@ def candidates(stability: Stability, parameters: Point, known: State | None = No
         given = parameters.with_values(known or {}, family.radicals)
         return [Candidate(stability, general.with_values({u: given(u) for u in family.unknowns}))]
     coefficients = [general(c) for c in polynomial.coefficients]
-    if not all(map(precise.isfinite, coefficients)) or abs(coefficients[0]) <= NEGLIGIBLE**2 * max(map(abs, coefficients)):
+    if not all(map(precise.isfinite, coefficients)) or abs(coefficients[0]) <= NEGLIGIBLE**2 * max(
+        map(abs, coefficients)
+    ):
         return []
     found: list[tuple[Any, int | None]]
     if polynomial.degree == 2:

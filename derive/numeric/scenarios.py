@@ -87,7 +87,9 @@ def solve_scenario(derivation: Derivation, scenario: Scenario) -> ScenarioResult
 
 def _is_regular(derivation: Derivation, parameters: Point) -> bool:
     dynamics = derivation.dynamics
-    assumed = [e for case in derivation.equilibria.cases for e in case.assumed if e.free_symbols <= {*dynamics.parameters}]
+    assumed = [
+        e for case in derivation.equilibria.cases for e in case.assumed if e.free_symbols <= {*dynamics.parameters}
+    ]
     return (
         all(parameters(expr).real > 0 for expr in (*dynamics.facts.symbols, *dynamics.facts.positive))
         and all(parameters(expr).real >= 0 for expr in dynamics.facts.nonnegative)

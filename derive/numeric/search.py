@@ -42,7 +42,9 @@ def search(
             solved = solve_near(equations, dict(zip(unknowns, points[index], strict=True)), unknowns)
             if solved and all(not v.imag and (v > 1e-14 or not positive) for v in solved.values()):
                 cleaned = {unknown: value if abs(value) > 1e-25 else 0 * value for unknown, value in solved.items()}
-                if not any(all(abs(cleaned[u] - p[u]) <= 1e-12 * abs(p[u]) for u in unknowns) for p in solutions.points):
+                if not any(
+                    all(abs(cleaned[u] - p[u]) <= 1e-12 * abs(p[u]) for u in unknowns) for p in solutions.points
+                ):
                     solutions.points.append(cleaned)
     return solutions
 

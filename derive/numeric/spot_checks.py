@@ -89,10 +89,10 @@ def _family_checks(stability: Stability, dynamics: Dynamics) -> Iterator[Check]:
     anywhere = _rows(parameter_samples(dynamics), dynamics.parameters, _MOST_SEARCHES)
     if family.form == "implicit":
         yield from _searched(stability, dynamics, anywhere)
-    elif (values := next(anywhere, None)) is not None and not family.dimension:
+    elif not family.dimension and (first := list(anywhere)[:1]):
         # Outside the domain the formulas are still identities, and the existence conditions must fail.
         rational = not dynamics.state_kernels(*dynamics.balance)
-        yield from _at_parameters(stability, dynamics, precise_point(values), None, rational and not reached)
+        yield from _at_parameters(stability, dynamics, precise_point(first[0]), None, rational and not reached)
 
 
 def _at_parameters(

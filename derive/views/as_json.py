@@ -63,7 +63,10 @@ def _polynomial(polynomial: Polynomial) -> Json:
     if polynomial.descartes:
         result["descartes"] = {"signs": polynomial.descartes.signs, "most_positive_roots": polynomial.descartes.most}
     if polynomial.cardan:
-        result["cardan"] = {"omega": _texts([*polynomial.cardan.omega.values()]), "rho": _texts([*polynomial.cardan.rho.values()])}
+        result["cardan"] = {
+            "omega": _texts([*polynomial.cardan.omega.values()]),
+            "rho": _texts([*polynomial.cardan.rho.values()]),
+        }
     return result
 
 
@@ -95,7 +98,9 @@ def _family(stability: Stability) -> Json:
         "abbreviations": _formulas({**family.radicals, **family.abbreviations}),
         "branches": branches,
         "jacobian": result and [_texts(row) for row in result.matrix.tolist()],
-        "factors": [{"states": _texts(f.states), "formulas": _quantities(f.quantities)} for f in result.factors] if result else [],
+        "factors": [{"states": _texts(f.states), "formulas": _quantities(f.quantities)} for f in result.factors]
+        if result
+        else [],
         "step_thresholds": _quantities([q for thresholds in stability.thresholds for q in thresholds.values]),
     }
 
@@ -131,4 +136,10 @@ def complex_pairs(values: Sequence[complex]) -> list[list[float]]:
 
 def _check(check: Check) -> Json:
     formula, numerical = (v.real if not v.imag else [v.real, v.imag] for v in (check.formula, check.numerical))
-    return {"kind": check.kind, "name": plain(check.name), "formula": formula, "numerical": numerical, "agrees": check.agrees}
+    return {
+        "kind": check.kind,
+        "name": plain(check.name),
+        "formula": formula,
+        "numerical": numerical,
+        "agrees": check.agrees,
+    }

@@ -71,7 +71,10 @@ def _family(stability: Stability, states: Sequence[Any]) -> Iterator[str]:
             yield f"    {name} has {family.unknowns[0]} = {plain(branch.root)}"
         either = "either " + ", or ".join(map(_all, branch.either)) if branch.either else ""
         conditions = " and ".join(filter(None, [_all(branch.conditions), either]))
-        yield f"    exists if {conditions}" if conditions else "    exists for each real solution" if family.residuals and not branch.root else "    always exists"
+        if conditions:
+            yield f"    exists if {conditions}"
+        else:
+            yield "    exists for each real solution" if family.residuals and not branch.root else "    always exists"
         if result is None:
             yield "    the Jacobian does not exist here; stability is undecided"
             continue
@@ -92,8 +95,16 @@ def _scenario(result: ScenarioResult) -> Iterator[str]:
     rows = []
     for point in result.equilibria:
         spectrum = point.spectrum
-        values = ", ".join(figure(v, 4).replace("+", "±") if v.imag else figure(v, 4) for v in spectrum.values if v.imag >= 0) if spectrum else ""
-        rows.append([point.name, figures([*point.point.values()]), spectrum.type if spectrum else "no Jacobian", values])
+        values = (
+            ", ".join(
+                figure(v, 4).replace("+", "±") if v.imag else figure(v, 4) for v in spectrum.values if v.imag >= 0
+            )
+            if spectrum
+            else ""
+        )
+        rows.append(
+            [point.name, figures([*point.point.values()]), spectrum.type if spectrum else "no Jacobian", values]
+        )
     yield from columns([["", "point", "type", "eigenvalues"], *rows]) if rows else ["  no isolated equilibrium"]
 
 

@@ -1,0 +1,58 @@
+import shutil
+
+import pytest
+from pypdf import PdfReader
+
+import derive
+from derive.document import publishing
+from derive.errors import DocumentError
+
+PAPERS = ["eco_epidemic", "holling_antipredator", "leslie_gower_discrete", "leslie_gower_poison", "stage_structure"]
+ENGINES = ["typst", pytest.param("tex", marks=pytest.mark.skipif(not shutil.which("pdflatex"), reason="no TeX"))]
+
+
+def pdf_text(path):
+    return " ".join(" ".join(page.extract_text().split()) for page in PdfReader(path).pages)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("name", PAPERS)
+def test_no_overfull_box_and_no_dangling_reference(bundled, tmp_path, name, engine):
+    report = derive.report(bundled(name), tmp_path, engine=engine)
+    assert (report.engine, report.warnings) == (engine, ())
+    text = pdf_text(report.pdf)
+    assert "Proposition" in text and "??" not in text
+
+
+@pytest.mark.parametrize(
+    ("name", "phrase"),
+    [
+        ("holling_antipredator", "The larger root, $E_{2b}$, is never stable"),
+        ("leslie_gower_poison", r"if and only if $\eta > \xi$. There is then exactly one equilibrium with $x, y > 0$"),
+        ("stage_structure", r"$\omega_{1}$ & $-1.747494$ & $-1.747494$"),
+    ],
+)
+def test_what_the_report_says(bundled, tmp_path, name, phrase):
+    assert phrase in " ".join(derive.report(bundled(name), tmp_path, format="tex").tex.read_text().split())
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_users_text_stays_text(tmp_path, engine):
+    model = derive.loads(
+        "title = '100% & $5 \\input{x} << 7*7 >>'\n[equations]\nx = 'a - x'\n"
+        "[[scenarios]]\nname = '#1 }'\nvalues = {a = 2}"
+    )
+    text = pdf_text(derive.report(model, tmp_path, engine=engine).pdf).replace(" ", "")
+    assert "100%&$5\\input{x}" in text and "7*7" in text and "#1}" in text
+
+
+def test_a_failed_run_leaves_the_last_output_whole(bundled, tmp_path, monkeypatch):
+    before = derive.report(bundled("holling_antipredator"), tmp_path, format="tex").tex.read_text()
+
+    def fail(*_):
+        raise DocumentError("no")
+
+    monkeypatch.setattr(publishing, "compile_pdf", fail)
+    with pytest.raises(DocumentError):
+        derive.report(bundled("stage_structure"), tmp_path)
+    assert (tmp_path / "report.tex").read_text() == before and not (tmp_path / "report.pdf").exists()
