@@ -80,6 +80,7 @@ def _context(analysis: Analysis, say: Wording) -> dict[str, Any]:
         "cite": cite,
         "cited": cited,
         "zip": zip,
+        "figures": (),
     }
 
 
