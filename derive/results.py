@@ -6,8 +6,11 @@ from derive.analysis.derivation import Derivation, derive_symbolically
 from derive.analysis.dynamics import prepare
 from derive.analysis.family import Equilibrium
 from derive.model.types import Model
+from derive.numeric.bifurcation_checks import check_conditions
+from derive.numeric.bifurcation_types import SweepResult
 from derive.numeric.scenarios import ScenarioResult, solve_scenario
 from derive.numeric.spot_checks import SpotChecks, spot_check
+from derive.numeric.sweeps import run_sweep
 from derive.numeric.verification import Check
 from derive.progress import Progress, silent
 
@@ -18,6 +21,8 @@ class Analysis:
     derivation: Derivation
     scenarios: tuple[ScenarioResult, ...]
     spot_checks: SpotChecks
+    sweeps: tuple[SweepResult, ...]
+    condition_checks: tuple[Check, ...]  # of the symbolic bifurcation conditions
 
     @property
     def equilibria(self) -> tuple[Equilibrium, ...]:
@@ -26,7 +31,9 @@ class Analysis:
     @property
     def checks(self) -> tuple[Check, ...]:
         """Every comparison of a formula with an independent value."""
-        return (*(check for scenario in self.scenarios for check in scenario.checks), *self.spot_checks.checks)
+        points = [point for sweep in self.sweeps for point in sweep.bifurcations]
+        groups = [*(s.checks for s in self.scenarios), *(p.checks for p in points), self.spot_checks.checks]
+        return (*(check for group in groups for check in group), *self.condition_checks)
 
     @property
     def disagreements(self) -> tuple[Check, ...]:
@@ -39,5 +46,10 @@ def analyse_model(model: Model, progress: Progress = silent) -> Analysis:
     for scenario in model.scenarios:
         progress(f"scenario {scenario.name}")
         scenarios.append(solve_scenario(derivation, scenario))
+    sweeps = []
+    for sweep in model.sweeps:
+        progress(f"sweep of {sweep.parameter}")
+        sweeps.append(run_sweep(derivation, sweep, next(s for s in model.scenarios if s.name == sweep.scenario)))
     progress("verifying the formulas at random values")
-    return Analysis(model, derivation, tuple(scenarios), spot_check(derivation))
+    conditions = tuple(check_conditions(derivation, sweeps))
+    return Analysis(model, derivation, tuple(scenarios), spot_check(derivation), tuple(sweeps), conditions)

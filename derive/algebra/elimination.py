@@ -69,6 +69,7 @@ class Component:
 class Decomposition:
     components: list[Component] = field(default_factory=list)
     assumed: list[Poly] = field(default_factory=list)  # taken to be nonzero; a pivot, if its case was too large
+    abandoned: bool = False  # such a case was left unsolved
 
 
 def decompose(
@@ -202,6 +203,7 @@ class _Solver:
             self.solve(case)
         except TooLarge:
             del self.result.components[found:]
+            self.result.abandoned = True
         else:
             stated = sum(map(len, self.result.assumed[assumed:])) <= MOST_STATED_TERMS
             if stated or len(self.result.components) > found:

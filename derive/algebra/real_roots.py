@@ -30,27 +30,27 @@ def solve_real(
     indices, signs = ring.indices(unknowns), ring.indices(positive)
     guards = [ring.fraction(expr).num for expr in (*nonzero, *positive)]
     solutions = RealSolutions()
-    for component in _decompose([ring.fraction(expr).num for expr in equations], indices, guards, signs):
+    for component in components([ring.fraction(expr).num for expr in equations], indices, guards, signs):
         if len(component.equations) < len(component.remaining):
             solutions.continuum |= _is_real_continuum(ring, component, positive)
             continue
-        for simple in _separated(ring, component, signs):
+        for simple in separated(ring, component, signs):
             for balls in _certified_points(simple):
                 if all(balls[v] > 0 for v in signs):
                     solutions.points.append({ring.generators[v]: midpoint(balls[v]) for v in indices})
     return solutions
 
 
-def _decompose(
+def components(
     equations: list[Poly], unknowns: list[int], nonzero: Sequence[Poly], signs: list[int]
 ) -> list[Component]:
     result = decompose(equations, unknowns, nonzero, signs)
-    if result.assumed:  # with no parameters, only a case that was too large is assumed away
+    if result.abandoned:
         raise TooLarge
     return result.components
 
 
-def _separated(ring: Ring, component: Component, signs: list[int]) -> list[Component]:
+def separated(ring: Ring, component: Component, signs: list[int]) -> list[Component]:
     """Components with at most one equation. Where no coordinate separates the roots, a combination of them does."""
     if len(component.equations) <= 1:
         return [component]
@@ -58,7 +58,7 @@ def _separated(ring: Ring, component: Component, signs: list[int]) -> list[Compo
     for base in (2, 5, 17):
         form = sum(ring.context.gen(v) * base**k for k, v in enumerate(component.remaining)) - ring.context.gen(extra)
         polys = [equation.poly for equation in component.equations] + [form]
-        parts = _decompose(polys, [extra, *component.remaining], component.nonzero, signs)
+        parts = components(polys, [extra, *component.remaining], component.nonzero, signs)
         if all(len(part.equations) == len(part.remaining) <= 1 for part in parts):
             return [Component(p.equations, p.nonzero, p.remaining, component.steps + p.steps) for p in parts]
     raise TooLarge

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from sympy import ImmutableMatrix
+from sympy import ImmutableMatrix, Symbol
 
+from derive.analysis.bifurcation import BifurcationCondition, bifurcation_conditions
 from derive.analysis.characteristic import entry_names
 from derive.analysis.dynamics import Dynamics
 from derive.analysis.equilibria import Equilibria, find_equilibria
@@ -20,6 +21,9 @@ class Derivation:
     jacobian_name: str  # the letter of that matrix
     map_jacobian_name: str  # the letter of the map's
     stability: tuple[Stability, ...]  # one for each family of equilibria
+    bifurcations: tuple[BifurcationCondition, ...]
+    generic_parameter: Symbol  # stands for whichever parameter varies
+    frequency_name: Symbol
 
 
 def derive_symbolically(dynamics: Dynamics, progress: Progress = silent) -> Derivation:
@@ -32,4 +36,10 @@ def derive_symbolically(dynamics: Dynamics, progress: Progress = silent) -> Deri
     for family in equilibria.families:
         progress(f"stability of {family.name}")
         stability.append(analyse_stability(family, jacobian, entries, dynamics))
-    return Derivation(dynamics, equilibria, jacobian, letter, outer, tuple(stability))
+    progress("bifurcation conditions")
+    conditions = tuple(
+        condition for result in stability for condition in bifurcation_conditions(result, dynamics, equilibria.assumed)
+    )
+    spare = dynamics.namer()
+    generic, frequency = spare.symbol("mu", "nu", "epsilon", "chi"), spare.symbol("omega", "varpi", "nu", "chi")
+    return Derivation(dynamics, equilibria, jacobian, letter, outer, tuple(stability), conditions, generic, frequency)

@@ -38,6 +38,10 @@ class Equilibria:
     skipped: tuple[Face, ...]  # faces past the bound on their number
 
     @property
+    def assumed(self) -> tuple[Expr, ...]:
+        return tuple(dict.fromkeys(expr for case in self.cases for expr in case.assumed))
+
+    @property
     def families(self) -> tuple[Equilibrium, ...]:
         return tuple(family for case in self.cases for family in case.equilibria)
 

@@ -9,6 +9,7 @@ from sympy import Expr, Symbol, exp, log
 
 from derive.algebra.definite import definite_sign, evident_sign, positive_generators
 from derive.algebra.elimination import Component, Decomposition, decompose
+from derive.algebra.radicals import is_plain_root, root_equations, with_named_roots
 from derive.algebra.ring import (
     Fraction,
     Ring,
@@ -247,16 +248,13 @@ class FaceSolver:
         roots = self._kernels(case)
         if not roots or case.radicals:
             return None
-        if not all(k.is_Pow and k.exp.is_Rational and evident_sign(k.base, self.positive) == 1 for k in roots):
+        if not all(is_plain_root(root, self.positive) for root in roots):
             return None
         namer = self.dynamics.namer()
-        names = [namer.symbol("u", "w", "v") for _ in roots]
-        ring = Ring.of(*(r.expr for r in case.residuals))
-        renamed = Ring([names[roots.index(g)] if g in roots else g for g in ring.generators])
-        residuals = [replace(r, expr=renamed.quotient(ring.fraction(r.expr))) for r in case.residuals]
-        residuals += [Residual(name**root.exp.q - root.base, None) for name, root in zip(names, roots, strict=True)]
-        radicals = dict(zip(names, roots, strict=True))
-        return replace(case, remaining=(*names, *case.remaining), residuals=tuple(residuals), radicals=radicals)
+        radicals = {namer.symbol("u", "w", "v"): root for root in roots}
+        residuals = [replace(r, expr=with_named_roots(r.expr, radicals)) for r in case.residuals]
+        residuals += [Residual(expr, None) for expr in root_equations(radicals)]
+        return replace(case, remaining=(*radicals, *case.remaining), residuals=tuple(residuals), radicals=radicals)
 
     def _assume_nonzero(self, pivot: Expr, case: Solution) -> None:
         if not pivot.has(*case.remaining) and not evident_sign(pivot, self.positive):

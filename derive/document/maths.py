@@ -82,6 +82,13 @@ class Maths:
         """For each, name = first form = second form."""
         return [(q.name, *(part for form in q.forms for part in ("=", self._unexpanded(form)))) for q in quantities]
 
+    def vector_rows(self, letter: str, entries: Sequence[Expr]) -> list[tuple[str, Any]]:
+        """The vector on one row if it is short, and otherwise entry by entry."""
+        whole = (rf"\mathbf{{{letter}}}", r"\left(" + ", ".join(map(self.tex, entries)) + r"\right)")
+        if self.fits([whole], 0.55):
+            return [whole]
+        return [(rf"\mathbf{{{letter}}}_{{{k}}}", entry) for k, entry in enumerate(entries, 1)]
+
     def polynomial(self, expr: Expr, variable: Symbol, name: str = "", equation: bool = True) -> str:
         left = f"{symbol_latex(name)}({self.tex(variable)}) = " if name else ""
         return f"${left}{self.layout.printer.latex(expr, variable=variable)}{' = 0' * equation}$"

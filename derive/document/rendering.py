@@ -7,6 +7,7 @@ from jinja2 import FileSystemLoader, StrictUndefined
 from jinja2.sandbox import SandboxedEnvironment
 
 from derive.document import selection
+from derive.document.bifurcation_tables import BifurcationTables
 from derive.document.maths import Maths
 from derive.document.tables import Tables, magnitude
 from derive.document.wording import Wording
@@ -50,6 +51,7 @@ def _context(analysis: Analysis, say: Wording) -> dict[str, Any]:
     derivation = analysis.derivation
     dynamics = derivation.dynamics
     maths = Maths(dynamics, Layout(Printer((*dynamics.parameters, *dynamics.states), dynamics.states)), say.join)
+    tables = Tables(analysis, maths, say)
     cited: list[str] = []
 
     def label(*parts: str) -> str:
@@ -69,7 +71,8 @@ def _context(analysis: Analysis, say: Wording) -> dict[str, Any]:
         "join": say.join,
         "m": maths,
         "star": maths.starred,
-        "tables": Tables(analysis, maths, say),
+        "tables": tables,
+        "bifurcation_tables": BifurcationTables(maths, tables, say),
         "select": selection,
         "text": escape,
         "symbol": symbol_latex,

@@ -9,6 +9,7 @@ from sympy.core.relational import Relational
 
 from derive.algebra.matrices import MinorSum
 from derive.algebra.shaping import size
+from derive.analysis.bifurcation import BifurcationCondition
 from derive.analysis.characteristic import Factor, Quantity
 from derive.analysis.derivation import Derivation
 from derive.analysis.descartes import Descartes
@@ -20,11 +21,12 @@ from derive.analysis.planar import TypeCase
 from derive.analysis.stability import Stability
 from derive.analysis.verdicts import Finding, Verdict
 from derive.document.maths import Maths
-from derive.model.types import Scenario, System
+from derive.model.types import Model, Scenario, System
 
 LONGEST_IN_THE_BODY = 110
 LONGEST_STEP_IN_THE_BODY = 34
 LONGEST_STEP = 130
+MOST_WORKED_THRESHOLDS = 3
 
 
 def system_rows(system: System, maths: Maths) -> list[tuple[str, str, Expr]]:
@@ -224,3 +226,30 @@ def summary_uses_names(derivation: Derivation) -> bool:
 def changed_values(scenario: Scenario, first: Scenario) -> dict[Symbol, Expr]:
     changed = {name: value for name, value in scenario.values.items() if first.values[name] != value}
     return dict(scenario.values) if scenario is first or 2 * len(changed) > len(scenario.values) else changed
+
+
+def fold_polynomial(conditions: Sequence[BifurcationCondition]) -> str:
+    polynomials = (c.stability.equilibrium.polynomial for c in conditions if c.kind == "fold")
+    return next((polynomial.name for polynomial in polynomials if polynomial), "")
+
+
+def with_sotomayor(conditions: Sequence[BifurcationCondition], model: Model) -> list[BifurcationCondition]:
+    """If there are many, only those in a parameter that is swept."""
+    worked = [condition for condition in conditions if condition.sotomayor]
+    swept = {sweep.parameter for sweep in model.sweeps}
+    chosen = [condition for condition in worked if condition.threshold and condition.threshold.parameter in swept]
+    return worked if len(worked) <= MOST_WORKED_THRESHOLDS else (chosen or worked)[:MOST_WORKED_THRESHOLDS]
+
+
+def with_equal_rates(conditions: Sequence[BifurcationCondition], kind: str) -> list[list[BifurcationCondition]]:
+    groups: dict[Any, list[BifurcationCondition]] = {}
+    for condition in conditions:
+        if condition.kind == kind and condition.factor.degree > 1:
+            groups.setdefault((condition.frequency, condition.speed), []).append(condition)
+    return list(groups.values())
+
+
+def rate_rows(condition: BifurcationCondition, speed_name: str, derivation: Derivation) -> list[tuple[Any, Expr]]:
+    frequency = derivation.frequency_name ** (2 if condition.kind == "hopf" else 1)
+    rows = [(frequency, condition.frequency), (speed_name, condition.speed)]
+    return [(name, value) for name, value in rows if value is not None and not value.has(MinorSum)]

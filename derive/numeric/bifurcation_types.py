@@ -1,12 +1,14 @@
 """What a sweep finds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from sympy import Symbol
 
+from derive.analysis.faces import Face
 from derive.model.types import Scenario, Sweep
+from derive.numeric.verification import Check
 
 # "degenerate" is an eigenvalue at the critical value whose case the tests here do not settle.
 BifurcationType = Literal["fold", "transcritical", "pitchfork", "hopf", "flip", "neimark-sacker", "degenerate"]
@@ -38,7 +40,13 @@ class Bifurcation:
     direction: int = 0  # 1 if the cycle, or the pair of equilibria, lies above `value`; -1 if below
     resonance: int | None = None  # k, at a Neimark-Sacker point with a strong 1:k resonance
     sotomayor: tuple[float, ...] = ()  # w.f_mu, w.D2f(v, v), the crossing term and the cubic term
-    verified: bool = True  # the independent eigenvalues are critical here
+    checks: tuple[Check, ...] = ()
+    precise: Mapping[Symbol, Any] = field(default_factory=dict, repr=False, compare=False)  # states and parameter
+
+    @property
+    def unscaled_coefficient(self) -> float:
+        """Re c_1 at a Hopf point, which is what MatCont prints."""
+        return (self.coefficient or 0) * (self.frequency or 0)
 
 
 @dataclass(frozen=True)
@@ -46,5 +54,9 @@ class SweepResult:
     sweep: Sweep
     scenario: Scenario  # where the other values come from
     bifurcations: tuple[Bifurcation, ...]  # in order of value
-    complete: bool  # by exact elimination; otherwise by continuation, which is a search
-    unresolved: tuple[str, ...] = ()  # equilibria that are critical over a whole interval, or not isolated
+    exact: bool  # by exact elimination; otherwise by continuation, which is a search
+    unresolved: tuple[Face, ...] = ()  # faces with equilibria that are critical over an interval, or not isolated
+
+    @property
+    def complete(self) -> bool:
+        return self.exact and not self.unresolved

@@ -6,10 +6,10 @@ from typing import Any
 
 from sympy import Dummy, Expr, Symbol
 
-from derive.algebra.definite import evident_sign
 from derive.algebra.evaluate import Point, precise
+from derive.algebra.radicals import is_plain_root, root_equations, with_named_roots
 from derive.algebra.real_roots import RealSolutions, solve_real
-from derive.algebra.ring import Ring, TooLarge, is_finite, kernels
+from derive.algebra.ring import TooLarge, is_finite, kernels
 from derive.algebra.substitution import substitute
 from derive.analysis.dynamics import Dynamics
 from derive.analysis.faces import Face, face_order, on_face, possible_faces, singular_faces
@@ -43,7 +43,7 @@ def find_points(dynamics: Dynamics, values: Mapping[Symbol, Expr], hints: Sequen
             solutions = _exactly(equations, unknowns, nonzero, positive)
         except TooLarge:
             starts = [[float(hint[u]) for u in unknowns] for hint in hints if not any(hint[s] for s in face)]
-            per_capita = [_without_factors(expr, positive) for expr in equations]
+            per_capita = [without_factors(expr, positive) for expr in equations]
             solutions, complete = search(per_capita, unknowns, dynamics.nonnegative, starts), False
             solutions.points = [p for p in solutions.points if all(abs(Point(p)(g)) > NEGLIGIBLE for g in nonzero)]
         points += [{state: solved.get(state, precise.zero) for state in states} for solved in solutions.points]
@@ -58,19 +58,15 @@ def _exactly(
 ) -> RealSolutions:
     """A root of a positive quantity becomes one more unknown; any other kernel is beyond exact methods."""
     roots = kernels(*equations, *nonzero)
-    for root in roots:
-        if not (root.is_Pow and root.exp.is_Rational and evident_sign(root.base, positive) == 1) or kernels(root.base):
-            raise TooLarge
-    names = [Dummy() for _ in roots]
-    if roots:
-        ring = Ring.of(*equations, *nonzero)
-        renamed = Ring([names[roots.index(g)] if g in roots else g for g in ring.generators])
-        equations, nonzero = ([renamed.quotient(ring.fraction(e)) for e in exprs] for exprs in (equations, nonzero))
-        equations = [*equations, *(name**root.exp.q - root.base for name, root in zip(names, roots, strict=True))]
-    return solve_real(equations, [*names, *unknowns], nonzero, [*names, *positive])
+    if not all(is_plain_root(root, positive) for root in roots):
+        raise TooLarge
+    radicals = {Dummy(): root for root in roots}
+    equations = [with_named_roots(expr, radicals) for expr in equations] + root_equations(radicals)
+    nonzero = [with_named_roots(expr, radicals) for expr in nonzero]
+    return solve_real(equations, [*radicals, *unknowns], nonzero, [*radicals, *positive])
 
 
-def _without_factors(expr: Expr, positive: Sequence[Symbol]) -> Expr:
+def without_factors(expr: Expr, positive: Sequence[Symbol]) -> Expr:
     """Divide out a state that is a factor, or the search would slide towards its zero."""
     for state in positive:
         quotient = expr.func(*(term / state for term in expr.args)) if expr.is_Add else expr / state

@@ -38,7 +38,7 @@ def spot_check(derivation: Derivation) -> SpotChecks:
     return SpotChecks(tuple(checks), tuple(unreached))
 
 
-def _random_values(symbols: tuple[Symbol, ...]) -> dict[Expr, object]:
+def random_values(symbols: tuple[Symbol, ...]) -> dict[Expr, object]:
     random = np.random.default_rng(2)
     return {symbol: precise.mpf(random.uniform(0.2, 0.9)) for symbol in symbols}
 
@@ -48,7 +48,7 @@ def _scaling_checks(dynamics: Dynamics) -> Iterator[Check]:
     scaling, original = dynamics.model.scaling, dynamics.model.system
     if scaling is None:
         return
-    old = Point(_random_values((*original.states, *original.parameters)))
+    old = Point(random_values((*original.states, *original.parameters)))
     new = Point({name: old(expr) for name, expr in (*scaling.states.items(), *scaling.parameters.items())})
     rates, changes = evaluate(original.rhs, old.values), list(scaling.states.values())
     if original.kind == "map":
@@ -62,7 +62,7 @@ def _scaling_checks(dynamics: Dynamics) -> Iterator[Check]:
 
 def _jacobian_checks(derivation: Derivation) -> Iterator[Check]:
     dynamics = derivation.dynamics
-    at = Point(_random_values((*dynamics.states, *dynamics.parameters)))
+    at = Point(random_values((*dynamics.states, *dynamics.parameters)))
     rows = differentiate(dynamics.scaled.rhs, at.values, dynamics.states)
     for entry, numerical in zip(derivation.jacobian, (value for row in rows for value in row), strict=True):
         yield from compare("entry", Symbol(derivation.jacobian_name), [at(entry)], numerical)

@@ -9,7 +9,8 @@ from derive.analysis.stability import Stability
 from derive.numeric.scenarios import EquilibriumPoint, ScenarioResult
 from derive.numeric.verification import Check
 from derive.results import Analysis
-from derive.views.plain import plain
+from derive.views.plain import complex_pairs, plain
+from derive.views.sweeps import condition_json, sweep_json
 
 FORMAT = 1
 
@@ -30,10 +31,11 @@ def analysis_json(analysis: Analysis) -> Json:
         "jacobian": [_texts(row) for row in derivation.jacobian.tolist()],
         "singular": [_texts(face) for face in found.singular],
         "skipped": [_texts(face) for face in found.skipped],
-        "assumed_nonzero": _texts(list(dict.fromkeys(expr for case in found.cases for expr in case.assumed))),
+        "assumed_nonzero": _texts(found.assumed),
         "equilibria": [_family(stability) for stability in derivation.stability],
         "scenarios": [_scenario(scenario) for scenario in analysis.scenarios],
-        "sweeps": [],
+        "bifurcation_conditions": [condition_json(condition) for condition in derivation.bifurcations],
+        "sweeps": [sweep_json(result) for result in analysis.sweeps],
         "verification": {
             "comparisons": len(analysis.checks),
             "disagreements": [_check(check) for check in analysis.disagreements],
@@ -128,10 +130,6 @@ def _point(point: EquilibriumPoint, result: ScenarioResult) -> Json:
         "residual": point.residual,
         "checks": [_check(check) for check in checks if check.kind != "identity"],
     }
-
-
-def complex_pairs(values: Sequence[complex]) -> list[list[float]]:
-    return [[value.real, value.imag] for value in values]
 
 
 def _check(check: Check) -> Json:

@@ -33,6 +33,10 @@ def figures(values: Sequence[complex]) -> str:
     return "(" + ", ".join(map(figure, values)) + ")"
 
 
+def complex_pairs(values: Sequence[complex]) -> list[list[float]]:
+    return [[value.real, value.imag] for value in values]
+
+
 def columns(rows: Sequence[Sequence[str]], indent: int = 2) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [(" " * indent + "  ".join(c.ljust(w) for c, w in zip(row, widths, strict=True))).rstrip() for row in rows]

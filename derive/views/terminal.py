@@ -8,6 +8,7 @@ from derive.analysis.stability import Stability
 from derive.numeric.scenarios import ScenarioResult
 from derive.results import Analysis
 from derive.views.plain import columns, figure, figures, plain
+from derive.views.sweeps import condition_lines, sweep_lines
 
 _LONGEST = 45
 _OUTCOMES = {
@@ -19,7 +20,8 @@ _OUTCOMES = {
 
 
 def analysis_text(analysis: Analysis) -> str:
-    sections = [_model(analysis), _equilibria(analysis), *map(_scenario, analysis.scenarios), _verification(analysis)]
+    sections = [_model(analysis), _equilibria(analysis), *map(_scenario, analysis.scenarios)]
+    sections += [*map(sweep_lines, analysis.sweeps), _verification(analysis)]
     return "\n\n".join("\n".join(lines) for lines in sections)
 
 
@@ -37,10 +39,11 @@ def _equilibria(analysis: Analysis) -> Iterator[str]:
         yield "  none"
     for stability in derivation.stability:
         yield from _family(stability, derivation.dynamics.states)
+        yield from condition_lines([c for c in derivation.bifurcations if c.stability is stability])
     for face in found.singular:
         yield f"  The equations are undefined where {' = '.join(map(str, face))} = 0."
-    if assumed := list(dict.fromkeys(expr for case in found.cases for expr in case.assumed)):
-        yield f"  Assumed nonzero: {', '.join(map(_short, assumed))}."
+    if found.assumed:
+        yield f"  Assumed nonzero: {', '.join(map(_short, found.assumed))}."
     if found.skipped:
         yield f"  {len(found.skipped)} boundary cases were not derived; the scenarios include them."
 
@@ -80,7 +83,8 @@ def _family(stability: Stability, states: Sequence[Any]) -> Iterator[str]:
             continue
         verdict = stability.verdicts[index]
         across = " (across the continuum)" if family.dimension else ""
-        yield f"    {_OUTCOMES[verdict.outcome]}{_all(verdict.conditions) if verdict.outcome == 'conditional' else ''}{across}"
+        required = _all(verdict.conditions) if verdict.outcome == "conditional" else ""
+        yield f"    {_OUTCOMES[verdict.outcome]}{required}{across}"
         used = used.union(*(condition.free_symbols for condition in verdict.conditions))
     for factor in result.factors if result else ():
         if shown := [q.name for q in factor.flow_coefficients or factor.coefficients if q.name in used]:

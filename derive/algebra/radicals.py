@@ -1,0 +1,26 @@
+"""Make a system with roots polynomial, by one more unknown for each root."""
+
+from collections.abc import Collection, Mapping
+
+from sympy import Expr
+
+from derive.algebra.definite import evident_sign
+from derive.algebra.ring import Ring, kernels
+
+
+def is_plain_root(kernel: Expr, positive: Collection[Expr]) -> bool:
+    """A root of a positive rational quantity, such as sqrt(x)."""
+    is_root = kernel.is_Pow and kernel.exp.is_Rational and not kernels(kernel.base)
+    return bool(is_root and evident_sign(kernel.base, positive) == 1)
+
+
+def with_named_roots(expr: Expr, radicals: Mapping[Expr, Expr]) -> Expr:
+    """`radicals` maps each new unknown to its root. With u for sqrt(x), x**(3/2) becomes u**3."""
+    ring, names = Ring.of(expr), {root: name for name, root in radicals.items()}
+    if not any(generator in names for generator in ring.generators):
+        return expr
+    return Ring([names.get(generator, generator) for generator in ring.generators]).quotient(ring.fraction(expr))
+
+
+def root_equations(radicals: Mapping[Expr, Expr]) -> list[Expr]:
+    return [name**root.exp.q - root.base for name, root in radicals.items()]

@@ -1,0 +1,99 @@
+"""The tables of bifurcation conditions and of bifurcation points."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sympy import S
+
+from derive.algebra.shaping import size
+from derive.analysis.bifurcation import BifurcationCondition
+from derive.document.maths import Maths
+from derive.document.tables import Tables
+from derive.document.wording import Wording
+from derive.numeric.bifurcation_types import Bifurcation, SweepResult
+
+_LONGEST_IN_A_CELL = 14
+
+
+class BifurcationTables:
+    quadratic_term = r"\mathbf{w} \cdot D^{2}\mathbf{f}(\mathbf{v}, \mathbf{v})"
+    crossing_term = r"\mathbf{w} \cdot (D\mathbf{f})'\mathbf{v}"
+
+    def __init__(self, maths: Maths, tables: Tables, say: Wording) -> None:
+        self.maths, self.star, self.tables, self.say = maths, maths.starred, tables, say
+
+    def kind(self, kind: str) -> str:
+        return self.say(f"kinds.{kind}")
+
+    def names(self, names: Sequence[str]) -> str:
+        return ", ".join(map(self.maths.name, names))
+
+    def equation(self, condition: BifurcationCondition) -> tuple[Any, ...]:
+        """The condition written out if that is short, and otherwise by the name of its test."""
+        if size(condition.equation) > _LONGEST_IN_A_CELL or not self.star.fits([condition.equation], 0.3):
+            return (condition.test.as_coeff_Mul()[1], S.Zero)
+        relation = condition.stability.shaper.comparison(condition.equation)
+        return (relation.lhs, relation.rhs)
+
+    def is_tabled(self, condition: BifurcationCondition) -> bool:
+        """Whether the threshold fits in the table."""
+        threshold = condition.threshold
+        return threshold is None or self.star.fits([(threshold.parameter, threshold.value)], 0.36)
+
+    def conditions(self, conditions: Sequence[BifurcationCondition]) -> str:
+        say, rows = self.say, list[Any]()
+        for position, condition in enumerate(conditions):
+            threshold = condition.threshold
+            repeated = position and conditions[position - 1].names == condition.names
+            solved = self.star.inline((threshold.parameter, threshold.value)) if threshold else ""
+            equation = self.star.inline(self.equation(condition))
+            rows.append(
+                [
+                    "" if repeated else self.names(condition.names),
+                    self.kind(condition.kind),
+                    equation,
+                    "" if solved == equation else solved if self.is_tabled(condition) else say("bifurcations.below"),
+                ]
+            )
+        header = ["", say("bifurcations.kind"), say("bifurcations.condition"), say("bifurcations.threshold")]
+        used = 4 if any(row[3] for row in rows) else 3
+        return self.maths.table(header[:used], [row[:used] for row in rows], "llll"[:used])
+
+    def points(self, result: SweepResult) -> str:
+        say = self.say
+        rows = [
+            [
+                self.maths.number(p.value),
+                self.kind(p.type),
+                self.names(p.families),
+                self.tables.point([*p.point.values()]),
+            ]
+            for p in result.bifurcations
+        ]
+        header = [self.maths.inline(result.sweep.parameter), say("bifurcations.kind"), "", say("tables.point")]
+        return self.maths.table(header, rows, "rllp")
+
+    def eigenvalues(self, result: SweepResult) -> str:
+        """At each point, and beside it."""
+        say, rows = self.say, list[Any]()
+        for point in result.bifurcations:
+            beside = [
+                (side.value, side.eigenvalues, say("bifurcations.side", stable=side.stable)) for side in point.sides
+            ]
+            lines = sorted([(point.value, point.eigenvalues, self.kind(point.type)), *beside], key=lambda line: line[0])
+            rows += [[self.maths.number(v), self.tables.eigenvalues(values, 6), note] for v, values, note in lines]
+            rows.append(None)
+        return self.maths.table(
+            [self.maths.inline(result.sweep.parameter), say("tables.eigenvalues"), ""], rows[:-1], "rpl"
+        )
+
+    def sotomayor(self, points: Sequence[Bifurcation], result: SweepResult) -> str:
+        header = [self.maths.inline(result.sweep.parameter), "", *map(self.maths.inline, self.sotomayor_names(result))]
+        rows = [
+            [self.maths.number(p.value), self.kind(p.type), *map(self.maths.number, p.sotomayor[:3])] for p in points
+        ]
+        return self.maths.table(header, rows, "rlrrr")
+
+    def sotomayor_names(self, result: SweepResult) -> list[str]:
+        parameter = self.maths.tex(result.sweep.parameter)
+        return [rf"\mathbf{{w}} \cdot \mathbf{{f}}_{{{parameter}}}", self.quadratic_term, self.crossing_term]
