@@ -1,6 +1,8 @@
 """The whole analysis of a model, as data."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from derive.analysis.derivation import Derivation, derive_symbolically
 from derive.analysis.dynamics import prepare
@@ -13,6 +15,8 @@ from derive.numeric.spot_checks import SpotChecks, spot_check
 from derive.numeric.sweeps import run_sweep
 from derive.numeric.verification import Check
 from derive.progress import Progress, silent
+from derive.simulation.attractors import simulate
+from derive.simulation.types import Attractor, Simulation
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,15 @@ class Analysis:
     @property
     def equilibria(self) -> tuple[Equilibrium, ...]:
         return self.derivation.equilibria.families
+
+    @cached_property
+    def simulations(self) -> Mapping[str, Simulation]:
+        """The orbits of each scenario, by its name. They are followed on first use, since no formula needs them."""
+        return {result.name: simulate(self.derivation.dynamics, result) for result in self.scenarios}
+
+    @property
+    def attractors(self) -> Mapping[str, tuple[Attractor, ...]]:
+        return {name: simulation.attractors for name, simulation in self.simulations.items()}
 
     @property
     def checks(self) -> tuple[Check, ...]:

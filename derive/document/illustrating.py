@@ -42,5 +42,7 @@ def earlier_figures(folder: Path) -> set[Path]:
     """What the last run wrote there."""
     with suppress(OSError):
         names = (folder / MANIFEST).read_text(encoding="utf-8", errors="replace").splitlines()
-        return {folder / name for name in [*names, MANIFEST] if re.fullmatch(rf"[a-z0-9-]+\.(pdf|csv)|{MANIFEST}", name)}
+        return {
+            folder / name for name in [*names, MANIFEST] if re.fullmatch(rf"[a-z0-9-]+\.(pdf|csv)|{MANIFEST}", name)
+        }
     return set()

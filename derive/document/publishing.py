@@ -3,11 +3,13 @@
 import os
 import shutil
 import tempfile
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from derive.document.rendering import render
+from derive.document.illustrating import FOLDER, earlier_figures, write_manifest
+from derive.document.rendering import render, wording
 from derive.errors import ModelError, Place
 from derive.progress import Progress, silent
 from derive.results import Analysis
@@ -24,6 +26,7 @@ class Report:
     pdf: Path | None = None
     engine: str | None = None  # what made the PDF: "tex" or "typst"
     warnings: tuple[str, ...] = ()
+    figures: tuple[Path, ...] = ()  # each PDF has its data beside it, as CSV
 
 
 def publish(
@@ -35,21 +38,29 @@ def publish(
     progress: Progress = silent,
 ) -> Report:
     """A report whose verification disagrees goes in the subfolder `unverified`, beside the last good one."""
+    from derive.figures.gallery import draw_figures
+
     if analysis.disagreements:
         out = out / "unverified"
     with tempfile.TemporaryDirectory(prefix="derive-") as scratch:
         folder = Path(scratch)
+        gallery = draw_figures(analysis, folder / FOLDER, wording(lang), progress)
         progress("writing the document")
         tex = folder / "report.tex"
-        tex.write_text(render(analysis, lang), encoding="utf-8", newline="\n")
-        files, report = [tex], Report(analysis, out / tex.name)
+        tex.write_text(render(analysis, lang, gallery.plates), encoding="utf-8", newline="\n")
+        files, report = [tex, *write_manifest(folder / FOLDER, gallery.files)], Report(analysis, out / tex.name)
         if format == "pdf":
             progress("typesetting")
             compiled = compile_pdf(tex, engine)
             files.append(compiled.pdf)
             report = Report(analysis, report.tex, out / compiled.pdf.name, compiled.engine, compiled.warnings)
-        install({out / file.relative_to(folder): file for file in files})
-    return report
+        targets, earlier = {out / file.relative_to(folder): file for file in files}, earlier_figures(out / FOLDER)
+        install(targets)
+    for stale in earlier - targets.keys():
+        with suppress(OSError):
+            stale.unlink()
+    figures = tuple(out / FOLDER / f"{plate.name}.pdf" for plate in gallery.plates)
+    return replace(report, warnings=(*gallery.warnings, *report.warnings), figures=figures)
 
 
 def install(files: dict[Path, Path]) -> None:

@@ -1,6 +1,7 @@
 """Fill the templates: from an Analysis to LaTeX."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from jinja2 import FileSystemLoader, StrictUndefined
@@ -8,6 +9,7 @@ from jinja2.sandbox import SandboxedEnvironment
 
 from derive.document import selection
 from derive.document.bifurcation_tables import BifurcationTables
+from derive.document.illustrating import figure_context
 from derive.document.maths import Maths
 from derive.document.tables import Tables, magnitude
 from derive.document.wording import Wording
@@ -24,7 +26,8 @@ def languages() -> list[str]:
     return sorted(path.stem for path in (TEMPLATES / "wording").glob("*.toml"))
 
 
-def render(analysis: Analysis, lang: str = "en") -> str:
+def wording(lang: str) -> Wording:
+    """The sentences of a language, with the environment that fills them."""
     if lang not in languages():
         raise ModelError(f"no wording for the language {lang!r}; choose from {', '.join(languages())}")
     environment = SandboxedEnvironment(
@@ -40,8 +43,14 @@ def render(analysis: Analysis, lang: str = "en") -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    say = Wording([TEMPLATES / "wording" / f"{lang}.toml"], environment)
-    environment.globals.update(_context(analysis, say))
+    return Wording([TEMPLATES / "wording" / f"{lang}.toml"], environment)
+
+
+def render(analysis: Analysis, lang: str = "en", plates: Sequence[Any] = ()) -> str:
+    """`plates` are the figures that were drawn."""
+    say = wording(lang)
+    environment = say.environment
+    environment.globals.update(_context(analysis, say) | figure_context(plates))
     environment.filters["named"] = Maths.name
     preamble = (TEMPLATES / "preamble.tex").read_text(encoding="utf-8")
     return preamble + "\n" + _tidied(environment.get_template("report.tex.j2").render())
@@ -83,7 +92,6 @@ def _context(analysis: Analysis, say: Wording) -> dict[str, Any]:
         "cite": cite,
         "cited": cited,
         "zip": zip,
-        "figures": (),
     }
 
 

@@ -15,6 +15,7 @@ class Wording:
     """Each entry is a small template. Later files override earlier ones, entry by entry."""
 
     def __init__(self, files: Sequence[Path], environment: Environment) -> None:
+        self.environment = environment
         self.entries: dict[str, str] = {}
         for file in files:
             try:

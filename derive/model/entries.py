@@ -17,7 +17,18 @@ from derive.model.scanner import KeyPath, Position, Scanner
 from derive.model.spelling import likely_meanings, nearest, suggestion
 
 SETTINGS = ("format", "title", "source", "kind", "domain", "signed", "assume", "initial")
-SECTIONS = ("equations", "definitions", "scaling", "discretise", "values", "names", "scenarios", "sweeps", "claims")
+SECTIONS = (
+    "equations",
+    "definitions",
+    "scaling",
+    "discretise",
+    "values",
+    "names",
+    "scenarios",
+    "sweeps",
+    "charts",
+    "claims",
+)
 _SYNONYMS = {"parameters": "values", "params": "values", "name": "title", "type": "kind", "variables": "equations"}
 
 

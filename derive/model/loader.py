@@ -14,7 +14,7 @@ from derive.model.entries import SECTIONS, SETTINGS, Entry, parse_document
 from derive.model.equations import UNSUPPORTED, read_system, refuse_setting
 from derive.model.formula import Vocabulary, read_name
 from derive.model.scaling import read_scaling, read_step
-from derive.model.scenarios import read_scenarios, read_sweep
+from derive.model.scenarios import read_chart, read_scenarios, read_sweep
 from derive.model.spelling import nearest, suggestion
 from derive.model.types import ClaimEntry, Model
 from derive.resources import bundled_models
@@ -77,7 +77,8 @@ def _read(document: Entry, name: str) -> Model:
         place=document.place,
     )
     model = replace(model, scenarios=read_scenarios(top, model))
-    return replace(model, sweeps=tuple(read_sweep(table, model) for table in _tables(top, "sweeps")))
+    sweeps = tuple(read_sweep(table, model) for table in _tables(top, "sweeps"))
+    return replace(model, sweeps=sweeps, charts=tuple(read_chart(table, model) for table in _tables(top, "charts")))
 
 
 def _top_level(document: Entry) -> dict[str, Entry]:

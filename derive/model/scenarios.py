@@ -1,12 +1,14 @@
-"""The [values], [[scenarios]] and [[sweeps]] tables."""
+"""The [values], [[scenarios]], [[sweeps]] and [[charts]] tables."""
 
 from collections.abc import Mapping
 from math import isfinite
 
+from sympy import Expr, Symbol
+
 from derive.model import limits
 from derive.model.entries import Entry
 from derive.model.spelling import nearest, suggestion
-from derive.model.types import Model, Scenario, Sweep
+from derive.model.types import Chart, Model, Scenario, Sweep
 from derive.model.values import Values
 
 BASE = "base"
@@ -75,21 +77,48 @@ def _initial(entry: Entry | None, model: Model) -> tuple[tuple[float, ...], ...]
 
 def read_sweep(table: Entry, model: Model) -> Sweep:
     keys = table.table(("parameter", "range", "scenario"), required=("parameter", "range"))
-    scenarios = {scenario.name: scenario for scenario in model.scenarios}
+    scenario = _chosen_scenario(table, model, "sweep")
+    parameter = _parameter(keys["parameter"], scenario, model)
+    return Sweep(parameter, *_range(keys["range"], parameter, model), scenario.name, table.place)
+
+
+def read_chart(table: Entry, model: Model) -> Chart:
+    keys = table.table(("parameters", "ranges", "scenario"), required=("parameters", "ranges"))
+    scenario = _chosen_scenario(table, model, "chart")
+    parameters = tuple(_parameter(entry, scenario, model) for entry in keys["parameters"].items('["a", "b"]'))
+    if len(parameters) != 2 or parameters[0] == parameters[1]:
+        raise keys["parameters"].error('a chart needs two different parameters, such as ["a", "b"]')
+    example = "[[0.1, 2], [0, 1]]"
+    entries = keys["ranges"].items(example)
+    if len(entries) != 2 or not all(isinstance(entry.value, list) for entry in entries):
+        raise keys["ranges"].error(f"a chart needs one range for each of its two parameters, such as {example}")
+    ranges = tuple(_range(entry, parameter, model) for entry, parameter in zip(entries, parameters, strict=True))
+    return Chart(parameters, ranges, scenario.name, table.place)
+
+
+def _chosen_scenario(table: Entry, model: Model, what: str) -> Scenario:
+    keys, scenarios = table.table(), {scenario.name: scenario for scenario in model.scenarios}
     name = keys["scenario"].text().strip() if "scenario" in keys else BASE
     if name not in scenarios:
-        advice = suggestion(nearest(name, scenarios), scenarios) or "; a sweep needs a [values] table"
+        advice = suggestion(nearest(name, scenarios), scenarios) or f"; a {what} needs a [values] table"
         raise keys.get("scenario", table).error(f"there is no scenario named {name}{advice}")
+    return scenarios[name]
+
+
+def _parameter(entry: Entry, scenario: Scenario, model: Model) -> Symbol:
     what = f"a parameter of the {'scaled system' if model.scaling else 'model'}"
-    parameter = keys["parameter"].symbol(keys["parameter"].text(), list(scenarios[name].values), what)
-    ends = keys["range"].items("[0.1, 2]")
+    return entry.symbol(entry.text(), list(scenario.values), what)
+
+
+def _range(entry: Entry, parameter: Symbol, model: Model) -> tuple[Expr, Expr]:
+    ends = entry.items("[0.1, 2]")
     if len(ends) != 2:
-        raise keys["range"].error(f"a range is two numbers, such as [0.1, 2]{_COMMA_HINT * (len(ends) > 2)}")
+        raise entry.error(f"a range is two numbers, such as [0.1, 2]{_COMMA_HINT * (len(ends) > 2)}")
     low, high = (end.number() for end in ends)
     if not (high - low).is_positive:
-        raise keys["range"].error("the range is empty; its first number must be less than its second")
+        raise entry.error("the range is empty; its first number must be less than its second")
     if low.is_negative and parameter not in model.signed:
-        raise keys["range"].error(
+        raise entry.error(
             f'{parameter} is positive; start at 0 or above, or put signed = ["{parameter}"] at the top of the file'
         )
-    return Sweep(parameter, low, high, name, table.place)
+    return low, high

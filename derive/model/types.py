@@ -58,6 +58,16 @@ class Sweep:
 
 
 @dataclass(frozen=True)
+class Chart:
+    """Two parameters of the analysed system, across and up, and the exact range of each."""
+
+    parameters: tuple[Symbol, ...]
+    ranges: tuple[tuple[Expr, Expr], ...]
+    scenario: str = "base"
+    place: Place = Place()
+
+
+@dataclass(frozen=True)
 class ClaimEntry:
     """One [[claims]] table, still as text: a claim that cannot be read must not stop the others."""
 
@@ -83,4 +93,5 @@ class Model:
     assumptions: tuple[Relational, ...] = ()  # inequalities between parameters of the analysed system
     definitions: Mapping[Symbol, Expr] = field(default_factory=dict)  # N = S + I + R; already expanded in `system`
     names: Mapping[frozenset[Symbol], str] = field(default_factory=dict)  # analysed states that are zero -> name
+    charts: tuple[Chart, ...] = ()
     place: Place = Place()

@@ -9,6 +9,7 @@ from derive.analysis.stability import Stability
 from derive.numeric.scenarios import EquilibriumPoint, ScenarioResult
 from derive.numeric.verification import Check
 from derive.results import Analysis
+from derive.views.orbits import orbits_json
 from derive.views.plain import complex_pairs, plain
 from derive.views.sweeps import condition_json, sweep_json
 
@@ -33,7 +34,9 @@ def analysis_json(analysis: Analysis) -> Json:
         "skipped": [_texts(face) for face in found.skipped],
         "assumed_nonzero": _texts(found.assumed),
         "equilibria": [_family(stability) for stability in derivation.stability],
-        "scenarios": [_scenario(scenario) for scenario in analysis.scenarios],
+        "scenarios": [
+            _scenario(s) | orbits_json(analysis.simulations[s.name], dynamics.states) for s in analysis.scenarios
+        ],
         "bifurcation_conditions": [condition_json(condition) for condition in derivation.bifurcations],
         "sweeps": [sweep_json(result) for result in analysis.sweeps],
         "verification": {

@@ -23,13 +23,16 @@ def orbits_text(simulation: Simulation, states: Sequence[Symbol]) -> Iterator[st
         yield f"    {len(outcome.orbits)} of {len(simulation.orbits)}: {_ending(outcome)}"
         if (end := outcome.attractor) and end.type != "equilibrium":
             spans = zip(states, end.low, end.high, strict=True)
-            yield "      " + ", ".join(f"{figure(low, 5)} <= {state} <= {figure(high, 5)}" for state, low, high in spans)
+            yield "      " + ", ".join(
+                f"{figure(low, 5)} <= {state} <= {figure(high, 5)}" for state, low, high in spans
+            )
 
 
 def _ending(outcome: Outcome) -> str:
     end = outcome.attractor
     if end is None:
-        return _FATES[outcome.fate]
+        nearing = outcome.orbits[0].nearing
+        return _FATES[outcome.fate] + f", but still closing in on {nearing}" * bool(nearing)
     period = figure(end.period or 0)
     text = {
         "equilibrium": f"settles on {end.name}" if end.name else f"comes to rest, the first at {figures(end.low)}",

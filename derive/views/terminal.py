@@ -7,6 +7,7 @@ from derive.algebra.shaping import size
 from derive.analysis.stability import Stability
 from derive.numeric.scenarios import ScenarioResult
 from derive.results import Analysis
+from derive.views.orbits import orbits_text
 from derive.views.plain import columns, figure, figures, plain
 from derive.views.sweeps import condition_lines, sweep_lines
 
@@ -20,7 +21,11 @@ _OUTCOMES = {
 
 
 def analysis_text(analysis: Analysis) -> str:
-    sections = [_model(analysis), _equilibria(analysis), *map(_scenario, analysis.scenarios)]
+    sections = [
+        _model(analysis),
+        _equilibria(analysis),
+        *(_scenario(result, analysis) for result in analysis.scenarios),
+    ]
     sections += [*map(sweep_lines, analysis.sweeps), _verification(analysis)]
     return "\n\n".join("\n".join(lines) for lines in sections)
 
@@ -92,7 +97,7 @@ def _family(stability: Stability, states: Sequence[Any]) -> Iterator[str]:
             yield f"    ({', '.join(map(str, shown))}: characteristic coefficients of the block of {block})"
 
 
-def _scenario(result: ScenarioResult) -> Iterator[str]:
+def _scenario(result: ScenarioResult, analysis: Analysis) -> Iterator[str]:
     yield f"Scenario {result.name}" + ("" if result.complete else " (a numerical search, which may miss equilibria)")
     for face in result.continua:
         yield "  a continuum of equilibria" + (f" with {' = '.join(map(str, face))} = 0" if face else "")
@@ -110,6 +115,7 @@ def _scenario(result: ScenarioResult) -> Iterator[str]:
             [point.name, figures([*point.point.values()]), spectrum.type if spectrum else "no Jacobian", values]
         )
     yield from columns([["", "point", "type", "eigenvalues"], *rows]) if rows else ["  no isolated equilibrium"]
+    yield from orbits_text(analysis.simulations[result.name], analysis.derivation.dynamics.states)
 
 
 def _verification(analysis: Analysis) -> Iterator[str]:

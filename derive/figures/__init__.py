@@ -1,0 +1,1 @@
+"""Figures of an analysis, each a PDF with its data as CSV."""

@@ -1,0 +1,182 @@
+"""Follow an orbit of a flow until it is clear how it ends, or its steps run out."""
+
+import warnings
+from collections.abc import Sequence
+from math import isfinite
+
+import numpy as np
+
+from derive.simulation.coordinates import Coordinates
+from derive.simulation.cycles import close_orbit
+from derive.simulation.setting import UNBOUNDED, Setting
+from derive.simulation.types import Attractor, Fate, Orbit
+
+MOST_STEPS = 8_000
+_TOLERANCE = 1e-7
+_ARRIVED = 1e-4
+_HORIZON = 1e10  # in units of the slowest time scale; the stiff method crosses it in few steps once an orbit rests
+_RETURN = 0.01  # a loop that closes to this share of its size is worth shooting from
+_MOST_SHOTS = 5
+
+End = tuple[int, Fate, Attractor | None]  # how many points to keep, and what became of the orbit
+
+
+def follow_flow(setting: Setting, start: np.ndarray, known: Sequence[Attractor] = ()) -> Orbit:
+    """`known` holds cycles that earlier orbits reached."""
+    if not np.isfinite(setting.field.rhs(start[None])).all():
+        return Orbit(np.zeros(1), start[None], "singular")
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "lsoda")
+        return _Follower(setting, start, known).run()
+
+
+def _slowest_time(setting: Setting) -> float:
+    jacobians = setting.field.jacobians(np.vstack([*(e.points for e in setting.equilibria), setting.spread(1)]))
+    rates = abs(np.linalg.eigvals(jacobians[np.isfinite(jacobians).all(axis=(1, 2))])).ravel()
+    rates = rates[rates > 1e-12 * rates.max(initial=0)]
+    return float(1 / rates.min()) if len(rates) else 1.0
+
+
+class _Follower:
+    def __init__(self, setting: Setting, start: np.ndarray, known: Sequence[Attractor]) -> None:
+        self.setting, self.start, self.known = setting, start, known
+        self.coordinates = Coordinates.at(setting, start)
+        self.times, self.coded = np.zeros(1), self.coordinates.encode(start)[None]
+        self.points = start[None]
+        self.shots, self.next_shot = 0, 0
+
+    def run(self) -> Orbit:
+        from scipy.integrate import LSODA
+
+        horizon = _HORIZON * _slowest_time(self.setting)
+        rate, first = self.coordinates.rate, self.coded[0]
+        speed = max(abs(np.array(rate(0, first))).max(), _HORIZON / horizon)
+        step = 1e-5 / speed if isfinite(speed) else None
+        solver = LSODA(rate, 0, first, horizon, first_step=step, rtol=_TOLERANCE, atol=_TOLERANCE / 10)
+        end = None
+        while end is None:
+            times, coded, stuck = [], [], False
+            for _ in range(40 + len(self.times) // 4):
+                before = solver.t
+                solver.step()
+                stuck = solver.status == "failed" or solver.t == before or not isfinite(sum(solver.y.tolist()))
+                if not stuck:
+                    times.append(solver.t)
+                    coded.append(solver.y)
+                if stuck or solver.status == "finished":
+                    break
+            self.times, self.coded = np.append(self.times, times), np.vstack([self.coded, *coded])
+            self.points = self.coordinates.decode(self.coded)
+            end = self._escape() or self._arrival() or (None if stuck else self._cycle())
+            if not end and (stuck or solver.status == "finished" or len(self.times) > MOST_STEPS):
+                end = self._last_word(solver.status == "finished")
+        return self._orbit(*end)
+
+    def _escape(self) -> End | None:
+        field, scaled = self.setting.field, self.points / self.setting.scale
+        guards = field.guards(self.points)
+        tests: dict[Fate, np.ndarray] = {
+            "unbounded": abs(scaled) > UNBOUNDED,
+            "singular": guards / guards[0] < 1e-30,
+            "outside": (scaled < -1e-6) & field.dynamics.nonnegative,
+        }
+        first = [(int(hit.any(axis=1).argmax()), fate) for fate, hit in tests.items() if hit.any()]
+        if not first:
+            return None
+        index, fate = min(first)
+        return index + 1, fate, None
+
+    def _arrival(self) -> End | None:
+        for equilibrium in self.setting.equilibria:
+            if equilibrium.stable and self.setting.is_near(self.points[-1], equilibrium, _ARRIVED):
+                return self._until_rest(equilibrium)
+        return None
+
+    def _until_rest(self, equilibrium: Attractor) -> End:
+        away = np.flatnonzero(~self.setting.is_near(self.points, equilibrium, _ARRIVED))
+        return int(away.max(initial=0)) + 2, "settled", equilibrium
+
+    def _last_word(self, finished: bool) -> End:
+        """For an orbit that the integrator cannot or may not follow any further."""
+        field, scale, last, count = self.setting.field, self.setting.scale, self.points[-1], len(self.points)
+        guards = field.guards(self.points)
+        late = self.times >= self.times[-1] * (1 - 1e-6)
+        stalled = not finished and (count <= MOST_STEPS or late.sum() > 50)
+        recent = self.points[min(np.searchsorted(self.times, self.times[-1] / 2), max(count - 2, 0)) :]
+        resting = not stalled and (np.ptp(recent, axis=0) < (_ARRIVED if finished else 1e-6) * scale).all()
+        if (stalled or resting) and (abs(guards[-1]) < 1e-3 * abs(guards).max(axis=0)).any():
+            return count, "singular", None
+        if resting and (finished or not (self.coded[-1] > self.coded[-2] + 1e-6).any()):
+            return self._until_rest(self.setting.rest_at(last))
+        if not stalled:
+            return count, "undecided", None
+        if (abs(last) > 10 * scale).any():
+            return count, "unbounded", None
+        edge = np.where(last < 1e-6 * scale, 0, last)
+        leaving = field.dynamics.nonnegative and (field.rhs(edge[None])[0][edge == 0] < 0).any()
+        return count, "outside" if leaving else "singular", None
+
+    def _cycle(self) -> End | None:
+        if len(self.start) < 2 or not (returns := self._returns()):
+            return None
+        index, period, earlier = returns
+        loop, last = self.points[index:], self.points[-1]
+        size = np.ptp(loop / self.setting.scale, axis=0).max()
+
+        def distance(cycle: Attractor, point: np.ndarray) -> float:
+            return _distance_to_curve(cycle.points / self.setting.scale, point / self.setting.scale) / size
+
+        def is_reached(cycle: Attractor) -> bool:
+            gap = distance(cycle, last)
+            return gap < 1e-4 or gap < min(0.05, distance(cycle, earlier))
+
+        for cycle in self.known:
+            if cycle.type == "cycle" and cycle.stable and is_reached(cycle):
+                return len(self.points), "settled", cycle
+        if self.shots == _MOST_SHOTS or len(self.points) < self.next_shot:
+            return None
+        self.shots, self.next_shot = self.shots + 1, 2 * len(self.points)
+        dying = self.coordinates.logarithmic & (loop.max(axis=0) < 1e-4 * self.setting.scale) & (last < 0.99 * earlier)
+        found = close_orbit(self.setting, np.where(dying, 0, last), period, 0.1)
+        if found and found.stable is not False and is_reached(found):
+            return len(self.points), "settled", found
+        return None
+
+    def _returns(self) -> tuple[int, float, np.ndarray] | None:
+        """If the orbit has twice come back close to its last point: the last loop's first index, time and point."""
+        scaled = self.points / self.setting.scale
+        normal = self.setting.field.rhs(self.points[-1:])[0] / self.setting.scale
+        height = (scaled - scaled[-1]) @ normal
+        crossings = np.flatnonzero((height[:-2] < 0) & (height[1:-1] >= 0))[::-1][:16]
+        shares = height[crossings] / (height[crossings] - height[crossings + 1])
+        places = scaled[crossings] + shares[:, None] * (scaled[crossings + 1] - scaled[crossings])
+        for turn, index in enumerate(crossings[: len(crossings) // 2]):
+            size = np.ptp(scaled[index:], axis=0).max()
+            gaps = abs(places[[turn, 2 * turn + 1]] - scaled[-1]).max(axis=1)
+            if size > 10 * _ARRIVED and gaps[0] < _RETURN * size and gaps[1] < 10 * _RETURN * size:
+                time = self.times[index] + shares[turn] * (self.times[index + 1] - self.times[index])
+                return int(index), float(self.times[-1] - time), places[2 * turn + 1] * self.setting.scale
+        return None
+
+    def _orbit(self, count: int, fate: Fate, attractor: Attractor | None) -> Orbit:
+        """Long steps are divided, since a straight line in logarithms is a curve in the states."""
+        times, coded = self.times[:count], self.coded[:count].copy()
+        if fate == "outside" and len(coded) > 1 and (below := ~self.coordinates.logarithmic & (coded[-1] < 0)).any():
+            share = max(0, (coded[-2] / (coded[-2] - coded[-1]))[below].min())
+            coded[-1] = coded[-2] + share * (coded[-1] - coded[-2])
+            times = np.append(times[:-1], times[-2] + share * (times[-1] - times[-2]))
+        chords = abs(np.diff(self.coordinates.decode(coded) / self.setting.scale, axis=0)).max(axis=1)
+        parts = np.where(chords < 2, np.clip(np.ceil(chords / 0.04), 1, 20), 1).astype(int)
+        knots = np.append(0, np.cumsum(parts))
+        times, *columns = (np.interp(np.arange(knots[-1] + 1), knots, column) for column in (times, *coded.T))
+        points = self.coordinates.decode(np.column_stack(columns))
+        points[0] = self.start
+        return Orbit(
+            times, np.maximum(points, 0) if self.setting.field.dynamics.nonnegative else points, fate, attractor
+        )
+
+
+def _distance_to_curve(curve: np.ndarray, point: np.ndarray) -> float:
+    chords, offsets = np.diff(curve, axis=0), point - curve[:-1]
+    shares = np.clip((offsets * chords).sum(axis=1) / ((chords**2).sum(axis=1) + 1e-300), 0, 1)
+    return float(np.linalg.norm(offsets - shares[:, None] * chords, axis=1).min())
