@@ -18,6 +18,7 @@ from derive.typeset.names import symbol_latex
 Say = Callable[..., str]
 
 WIDTH = 6.3  # inches: the report's text width, so nothing is rescaled
+_TALLEST = 7.6  # leaves room on a page for a legend and a caption
 FONT_SIZE = 9
 COLOURS = ("#1f4e8c", "#c4501b", "#2e7d4f", "#8a4b9e", "#a8860b", "#1b8a99", "#b0365f", "#6b4a2b", "#5c6f82", "#7c9a2d")
 DASHES = ("-", (0, (5, 1.6)), (0, (1, 1.2)), (0, (5, 1.4, 1, 1.4)), (0, (9, 2)), (0, (4, 1.2, 1, 1.2, 1, 1.2)))
@@ -86,6 +87,7 @@ class _Ticks(Formatter):
 def panels(count: int, columns: int, height: float, legend_rows: int = 0) -> tuple[Figure, list[Axes]]:
     """A fixed grid, so that positions on the page are known before anything is rendered. `height` is a row's."""
     rows = ceil(count / columns)
+    height = min(height, _TALLEST / rows)
     total, cell = rows * height + legend_rows * LEGEND_ROW, WIDTH / columns
     figure = Figure((WIDTH, total), dpi=72)
     found = []

@@ -87,6 +87,12 @@ def _curves(axes: Axes, labels: Labels, branches: Branches, colours: dict[str, s
         if curve.points[:, index].any() or len(colours) < 3:
             along = curve.values[0] + np.ptp(curve.values) * np.array([0.5, 0.7, 0.3, 0.85, 0.15])
             spots = np.column_stack([along, np.interp(along, curve.values, path[:, 1])])
+            if curve.stability != STABLE:  # in a bundle of branches a name is read as the heavy one's
+                others = [other for other in branches.curves if other.name != curve.name]
+                beside = [np.interp(along, c.values, c.points[:, index], np.inf, np.inf) for c in others]
+                spots = spots[
+                    (abs(np.reshape(beside, (-1, len(along))) - spots[:, 1]) > 0.02 * (high - low)).all(axis=0)
+                ]
             places[curve.name] = np.vstack([places.get(curve.name, spots[:0]), spots])
     return places
 

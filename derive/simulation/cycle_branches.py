@@ -15,9 +15,9 @@ from derive.simulation.flows import follow_flow
 from derive.simulation.setting import Setting
 from derive.simulation.types import Attractor
 
-_MOST_SEEDS = 4
+_MOST_SEEDS = 5
 _MOST_SHOTS = 36  # in each direction
-_MOST_MISSES = 5
+_MOST_MISSES = 6
 _LONGEST_STEP, _SHORTEST_STEP = 1 / 20, 1 / 2000  # shares of the range
 _TOLERANCE = 1e-9
 
@@ -43,28 +43,29 @@ def stable_cycles(field: Field, result: SweepResult, branches: Branches) -> list
             if any(branch[0].value <= value <= branch[-1].value for branch in found):
                 continue
             setting = _setting_at(field, result, branches, value)
-            for focus in filter(lambda equilibrium: _is_unstable_focus(setting, equilibrium), setting.equilibria):
-                tried += 1
-                if tried > _MOST_SEEDS:
-                    return found
-                cycle = follow_flow(setting, setting.beside(focus)[0]).attractor
-                if cycle and cycle.type == "cycle":
-                    down, up = (list(_continued(setting, result, value, cycle, side)) for side in (-1, 1))
-                    found.append([*reversed(down), _range(value, cycle), *up])
-                    break
-    return found
+            foci = [equilibrium for equilibrium in setting.equilibria if _is_unstable_focus(setting, equilibrium)]
+            if not foci or tried == _MOST_SEEDS:
+                continue
+            tried += 1
+            fullest = max(foci, key=lambda focus: np.count_nonzero(focus.points))
+            cycle = follow_flow(setting, setting.beside(fullest)[0]).attractor
+            if cycle and cycle.type == "cycle":
+                down, up = (list(_continued(setting, result, value, cycle, side)) for side in (-1, 1))
+                found.append([*reversed(down), _range(value, cycle), *up])
+    return [branch for branch in found if len(branch) > 1]
 
 
 def _seed_values(result: SweepResult) -> list[float]:
-    """The middle of each interval between bifurcations, then values closer to each supercritical Hopf point."""
+    """Beside each Hopf point that gives a stable cycle, and the middle of each interval between bifurcations."""
     edges = sorted({float(result.sweep.low), *(b.value for b in result.bifurcations), float(result.sweep.high)})
-    values = [(a + b) / 2 for a, b in pairwise(edges)]
-    for share in (0.15, 0.02):
-        for point in result.bifurcations:
-            beyond = edges.index(point.value) + point.direction
-            if point.type == "hopf" and point.criticality == "supercritical" and 0 <= beyond < len(edges):
-                values.append(point.value + share * (edges[beyond] - point.value))
-    return values
+    births = [
+        (point.value, edges[beyond] - point.value)
+        for point in result.bifurcations
+        if point.type == "hopf" and point.criticality == "supercritical" and point.others_stable
+        if 0 <= (beyond := edges.index(point.value) + point.direction) < len(edges)
+    ]
+    beside = [value + share * room for share in (0.15, 0.03) for value, room in births]
+    return [*beside, *((a + b) / 2 for a, b in pairwise(edges))]
 
 
 def _setting_at(field: Field, result: SweepResult, branches: Branches, value: float) -> Setting:
@@ -74,7 +75,7 @@ def _setting_at(field: Field, result: SweepResult, branches: Branches, value: fl
             point = np.array([[np.interp(value, curve.values, column) for column in curve.points.T]])
             stable = {STABLE: True, UNSTABLE: False}.get(curve.stability)
             equilibria.append(Attractor("equilibrium", point, curve.name, stable=stable))
-    return Setting.around(field.with_values({result.sweep.parameter: value}), equilibria)
+    return Setting.around(field.with_values({result.sweep.parameter: value}), equilibria, [branches.low, branches.high])
 
 
 def _is_unstable_focus(setting: Setting, equilibrium: Attractor) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from derive.simulation.coordinates import Coordinates
 from derive.simulation.cycles import close_orbit
-from derive.simulation.setting import UNBOUNDED, Setting
+from derive.simulation.setting import Setting
 from derive.simulation.types import Attractor, Fate, Orbit
 
 MOST_STEPS = 8_000
@@ -76,7 +76,7 @@ class _Follower:
         field, scaled = self.setting.field, self.points / self.setting.scale
         guards = field.guards(self.points)
         tests: dict[Fate, np.ndarray] = {
-            "unbounded": abs(scaled) > UNBOUNDED,
+            "unbounded": abs(self.points) > self.setting.bound,
             "singular": guards / guards[0] < 1e-30,
             "outside": (scaled < -1e-6) & field.dynamics.nonnegative,
         }

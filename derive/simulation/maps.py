@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from derive.simulation.field import UNDEFINED, Field
-from derive.simulation.setting import UNBOUNDED, Setting
+from derive.simulation.setting import Setting
 from derive.simulation.types import CHAOTIC, LONGEST_PERIOD, Attractor, Fate, Orbit
 
 MOST_ITERATIONS = 32_768
@@ -49,7 +49,7 @@ def _escape(setting: Setting, points: np.ndarray, cut_short: bool) -> tuple[int,
     tests: dict[Fate, np.ndarray] = {
         "outside": (scaled < -1e-12) & setting.field.dynamics.nonnegative,
         "singular": np.isnan(scaled),
-        "unbounded": abs(scaled) > UNBOUNDED,
+        "unbounded": abs(points) > setting.bound,
     }
     if first := [(int(hit.any(axis=1).argmax()), fate) for fate, hit in tests.items() if hit.any()]:
         return min(first)

@@ -8,7 +8,7 @@ from derive.model.types import Sweep
 from derive.simulation.branches import Branches
 from derive.simulation.field import Field
 from derive.simulation.maps import tangent_maps
-from derive.simulation.setting import UNBOUNDED, Setting
+from derive.simulation.setting import Setting
 
 VALUES = 500
 TRANSIENT = 1_000
@@ -60,7 +60,7 @@ def orbit_diagram(setting: Setting, sweep: Sweep, branches: Branches, initial: n
 
 def _step(field: Field, points: np.ndarray, setting: Setting) -> np.ndarray:
     """An orbit that escapes becomes NaN, and stays so."""
-    images, bound = field.rhs(points), UNBOUNDED * setting.scale
+    images, bound = field.rhs(points), setting.bound
     floor = -1e-12 * setting.scale if field.dynamics.nonnegative else -bound
     images[~((images >= floor) & (images <= bound) & np.isfinite(points)).all(axis=1)] = np.nan
     return images

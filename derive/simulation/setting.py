@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from derive.numeric.scenarios import ScenarioResult
 from derive.simulation.field import Field
 from derive.simulation.types import Attractor
 
-UNBOUNDED = 1e8  # times the size of the region
+_UNBOUNDED = 1e8
 _NUDGE = 0.04
 _SPREAD = np.array(
     [
@@ -42,7 +43,7 @@ class Setting:
         return Setting.around(field, equilibria, result.scenario.initial)
 
     @staticmethod
-    def around(field: Field, equilibria: Sequence[Attractor], others: Sequence[Sequence[float]] = ()) -> "Setting":
+    def around(field: Field, equilibria: Sequence[Attractor], others: Sequence[Any] = ()) -> "Setting":
         """The region holds the origin, the equilibria and the other points, with a margin."""
         count = len(field.dynamics.states)
         points = np.vstack([np.zeros(count), *(e.points for e in equilibria), np.reshape(others, (-1, count))])
@@ -56,6 +57,11 @@ class Setting:
     @cached_property
     def scale(self) -> np.ndarray:
         return self.high - self.low
+
+    @cached_property
+    def bound(self) -> np.ndarray:
+        """An orbit beyond this is taken to be unbounded."""
+        return _UNBOUNDED * np.maximum(self.scale, 1)
 
     def spread(self, count: int) -> np.ndarray:
         shares = np.array([np.resize(row, len(self.scale)) for row in _SPREAD[:count]])
