@@ -10,6 +10,7 @@ from derive.analysis.family import Equilibrium
 from derive.model.types import Model
 from derive.numeric.bifurcation_checks import check_conditions
 from derive.numeric.bifurcation_types import SweepResult
+from derive.numeric.epidemic import Outbreak, check_at_random, outbreak
 from derive.numeric.scenarios import ScenarioResult, solve_scenario
 from derive.numeric.spot_checks import SpotChecks, spot_check
 from derive.numeric.sweeps import run_sweep
@@ -26,7 +27,8 @@ class Analysis:
     scenarios: tuple[ScenarioResult, ...]
     spot_checks: SpotChecks
     sweeps: tuple[SweepResult, ...]
-    condition_checks: tuple[Check, ...]  # of the symbolic bifurcation conditions
+    condition_checks: tuple[Check, ...]  # of the symbolic bifurcation conditions and reproduction number
+    outbreaks: tuple[Outbreak, ...] = ()  # the reproduction number of each scenario that has one
 
     @property
     def equilibria(self) -> tuple[Equilibrium, ...]:
@@ -46,6 +48,7 @@ class Analysis:
         """Every comparison of a formula with an independent value."""
         points = [point for sweep in self.sweeps for point in sweep.bifurcations]
         groups = [*(s.checks for s in self.scenarios), *(p.checks for p in points), self.spot_checks.checks]
+        groups += [outbreak.checks for outbreak in self.outbreaks]
         return (*(check for group in groups for check in group), *self.condition_checks)
 
     @property
@@ -65,4 +68,8 @@ def analyse_model(model: Model, progress: Progress = silent) -> Analysis:
         sweeps.append(run_sweep(derivation, sweep, next(s for s in model.scenarios if s.name == sweep.scenario)))
     progress("verifying the formulas at random values")
     conditions = tuple(check_conditions(derivation, sweeps))
-    return Analysis(model, derivation, tuple(scenarios), spot_check(derivation), tuple(sweeps), conditions)
+    outbreaks: tuple[Outbreak, ...] = ()
+    if reproduction := derivation.reproduction:
+        outbreaks = tuple(filter(None, (outbreak(reproduction, derivation.dynamics, s) for s in model.scenarios)))
+        conditions += tuple(check_at_random(reproduction, derivation.dynamics))
+    return Analysis(model, derivation, tuple(scenarios), spot_check(derivation), tuple(sweeps), conditions, outbreaks)

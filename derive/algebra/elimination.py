@@ -77,12 +77,13 @@ def decompose(
     unknowns: Sequence[int],
     nonzero: Sequence[Poly] = (),
     positive: Collection[int] = (),
+    most_terms: int = MOST_FACTORED_TERMS,
 ) -> Decomposition:
     """The solutions at which `nonzero` do not vanish, less some whose `positive` generators are not positive.
 
     Earlier unknowns are kept longer: a final polynomial is in the first if possible.
     """
-    solver = _Solver(unknowns, positive)
+    solver = _Solver(unknowns, positive, most_terms)
     start = Component(
         tuple(Equation(poly, origin) for origin, poly in enumerate(equations)),
         tuple(factor for poly in nonzero for factor in irreducibles(poly)),
@@ -93,7 +94,8 @@ def decompose(
 
 
 class _Solver:
-    def __init__(self, unknowns: Sequence[int], positive: Collection[int]) -> None:
+    def __init__(self, unknowns: Sequence[int], positive: Collection[int], most_terms: int) -> None:
+        self.most_terms = most_terms
         self.rank = {unknown: position for position, unknown in enumerate(unknowns)}
         self.positive = positive
         self.result = Decomposition()
@@ -119,7 +121,7 @@ class _Solver:
     def _doubtful(self, poly: Poly, case: Component) -> list[Poly]:
         """The factors that may vanish."""
         if (
-            len(poly) > MOST_FACTORED_TERMS
+            len(poly) > self.most_terms
             or poly.total_degree() > MOST_DEGREE
             or max(number.bit_length() for number in poly.coeffs()) > MOST_COEFFICIENT_BITS
         ):
@@ -178,7 +180,14 @@ class _Solver:
                 for k, coefficient in enumerate(coefficients(other.poly, unknown))
             )
             risky = any(self._unknowns(factor) for factor in self._doubtful(pivot, case))
-            return not alone, self.rank[unknown] == 0, terms * (4 if risky else 1), -self.rank[unknown]
+            # A value that is plainly positive brings no condition with it.
+            plain = (definite_sign(constant, self.positive), definite_sign(pivot, self.positive)) in ((1, -1), (-1, 1))
+            return (
+                not alone,
+                self.rank[unknown] == 0,
+                terms * (4 if risky else 0.3 if plain else 1),
+                -self.rank[unknown],
+            )
 
         linear = [(e, v) for e in case.equations for v in self._unknowns(e.poly) if degree(e.poly, v) == 1]
         return min(linear, key=lambda pair: cost(*pair), default=None)

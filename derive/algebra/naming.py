@@ -22,6 +22,9 @@ class Namer:
         namer._taken = set(self._taken)
         return namer
 
+    def reserve(self, symbols: Iterable[Symbol]) -> None:
+        self._taken |= {_parts(symbol.name) for symbol in symbols}
+
     def is_free(self, name: str) -> bool:
         return _parts(name) not in self._taken
 

@@ -13,7 +13,9 @@ from math import comb
 from typing import Any
 
 import flint
-from sympy import Add, Expr, Integer, Mul, Pow, Rational, S, default_sort_key
+from sympy import Add, Expr, Integer, Mul, Pow, S, default_sort_key
+
+from derive.algebra.budget import TooLarge, check_clock
 
 Poly = Any  # flint.fmpz_mpoly
 
@@ -21,11 +23,8 @@ MOST_TERMS = 20_000
 MOST_TERM_PRODUCTS = 1_000_000
 
 
-class TooLarge(Exception):
-    """A symbolic step passed its size bound; the caller falls back to an implicit form."""
-
-
 def times(a: Poly, b: Poly) -> Poly:
+    check_clock()
     if len(a) * len(b) > MOST_TERM_PRODUCTS:
         raise TooLarge
     product = a * b
@@ -63,6 +62,7 @@ def coefficients(poly: Poly, variable: int) -> list[Poly]:
 
 def factorise(poly: Poly) -> tuple[int, list[tuple[Poly, int]]]:
     """The integer content, and the irreducible factors with their multiplicities, in a fixed order."""
+    check_clock()
     if poly.is_zero():
         return 0, []
     try:
@@ -278,7 +278,3 @@ def is_zero(expr: Expr) -> bool:
 
 def is_finite(expr: Expr) -> bool:
     return not expr.has(S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity)
-
-
-def rational(value: Any) -> Rational:
-    return Rational(int(value.p), int(value.q))

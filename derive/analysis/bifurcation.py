@@ -10,6 +10,7 @@ from derive.algebra.shaping import excess
 from derive.analysis import oscillation
 from derive.analysis.characteristic import Criterion, Factor
 from derive.analysis.dynamics import Dynamics
+from derive.analysis.equilibria import Equilibria
 from derive.analysis.sotomayor import SotomayorFormulas, facts_at, point_at, sotomayor_formulas
 from derive.analysis.stability import Stability
 from derive.analysis.thresholds import Threshold, moves_with, solve_condition
@@ -18,7 +19,7 @@ from derive.analysis.verdicts import Judge
 
 @dataclass(frozen=True)
 class BifurcationCondition:
-    """`kind` is transcritical, pitchfork, fold, hopf, flip, neimark-sacker or degenerate."""
+    """`kind` is a type of bifurcation, or "stationary" for what may be a fold or a crossing of branches."""
 
     kind: str
     stability: Stability
@@ -33,7 +34,7 @@ class BifurcationCondition:
 
 
 def bifurcation_conditions(
-    stability: Stability, dynamics: Dynamics, assumed: Sequence[Expr]
+    stability: Stability, dynamics: Dynamics, found: Equilibria
 ) -> Iterator[BifurcationCondition]:
     family, result = stability.equilibrium, stability.characteristic
     if result is None or family.dimension:
@@ -43,6 +44,8 @@ def bifurcation_conditions(
         for b in family.branches
     ]
     signs = [{finding.criterion: finding.sign for finding in verdict.findings} for verdict in stability.verdicts]
+    # Where another family shares the face, a double root may be a crossing of the two and no fold.
+    alone = any(case.equilibria == (family,) for case in found.cases)
     for factor in result.factors:
         for kind, criterion in _critical_tests(factor, stability, dynamics):
             possible = [
@@ -55,16 +58,21 @@ def bifurcation_conditions(
                 continue
             names = [family.branch_name(family.branches[k]) for k in possible]
             test = criterion.quantity.name
+            kind = "stationary" if kind == "fold" and not (alone and family.polynomial) else kind
             if kind == "fold" and family.polynomial:
                 cardan = family.polynomial.cardan
+                if cardan and cardan.discriminant_sign:
+                    continue
                 test = equation = family.polynomial.discriminant or (
                     cardan.discriminant if cardan else family.polynomial.slope
                 )
+            elif merging and family.polynomial:
+                test = equation = family.polynomial.discriminant
             else:
                 equation = judges[possible[0]].condition(criterion.quantity)
             shown = (family.name,) if len(names) in (0, len(family.branches)) else tuple(names)
             condition = BifurcationCondition(kind, stability, shown, factor, test, equation)
-            if completed := _with_threshold(_with_rates(condition), dynamics, assumed):
+            if completed := _with_threshold(_with_rates(condition), dynamics, found.assumed):
                 yield completed
 
 

@@ -21,6 +21,7 @@ from derive.analysis.slope import slope_multiplier
 LONGEST_EXPLICIT = 36
 LONGEST_EIGENVALUE_PAIR = 12
 MOST_NAMED_TERMS = 24
+MOST_NAMED_ENTRIES = 30
 MOST_EXPANDED_TERMS = 90
 _LETTERS = ("a", "b", "c", "v", "w", "n")
 
@@ -90,9 +91,14 @@ def entry_names(letter: str, count: int) -> ImmutableMatrix:
 
 
 def characteristic(
-    family: Equilibrium, matrix: ImmutableMatrix, entries: ImmutableMatrix, dynamics: Dynamics, shaper: Shaper
+    family: Equilibrium,
+    matrix: ImmutableMatrix,
+    entries: ImmutableMatrix,
+    dynamics: Dynamics,
+    shaper: Shaper,
+    simplify: bool = True,
 ) -> Characteristic:
-    return _Builder(family, matrix, entries, dynamics, shaper).build()
+    return (_Builder if simplify else _PlainBuilder)(family, matrix, entries, dynamics, shaper).build()
 
 
 class _Builder:
@@ -261,11 +267,29 @@ class _Builder:
             yield Quantity(self._root_name(), root if self.dynamics.step is None else 1 + self.dynamics.step * root)
 
 
+class _PlainBuilder(_Builder):
+    """Looks for no shorter form of anything."""
+
+    def _split(self, rows: Rows) -> None:
+        return None
+
+    def _explicit(self, formula: Expr) -> None:
+        return None
+
+    def _slope_form(self, states: tuple[Symbol, ...], degree: int) -> tuple[Expr, ...]:
+        return ()
+
+    def _eigenvalue_pair(self, own: Sequence[Quantity], flow: Sequence[Quantity]) -> Iterator[Quantity]:
+        return iter(())
+
+
 def _named_charpoly(rows: Rows) -> list[Expr]:
     """a_1, ..., a_n over named entries; one with too many terms is left as a sum of principal minors."""
     ring = Ring.of(*(entry for row in rows for entry in row))
     unexpanded = [(-1) ** k * MinorSum.of(k, rows) for k in range(1, len(rows) + 1)]
     try:
+        if len(ring.generators) > MOST_NAMED_ENTRIES:
+            raise TooLarge
         expanded = charpoly([[ring.fraction(entry) for entry in row] for row in rows])[1:]
     except TooLarge:
         return [-Add(*(row[i] for i, row in enumerate(rows))), *unexpanded[1:]]

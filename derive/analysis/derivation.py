@@ -1,16 +1,23 @@
 """The symbolic derivation, from start to finish."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
-from sympy import ImmutableMatrix, Symbol
+from sympy import Expr, ImmutableMatrix, Symbol
 
+from derive.algebra.budget import Allowance, OutOfTime, TooLarge
 from derive.analysis.bifurcation import BifurcationCondition, bifurcation_conditions
 from derive.analysis.characteristic import entry_names
+from derive.analysis.conservation import conservation_laws
 from derive.analysis.dynamics import Dynamics
 from derive.analysis.equilibria import Equilibria, find_equilibria
 from derive.analysis.jacobian import general_jacobian
-from derive.analysis.stability import Stability, analyse_stability
+from derive.analysis.reproduction import Reproduction, reproduction_number
+from derive.analysis.stability import Stability, analyse_stability, unsimplified_stability
+from derive.model.automatic_scaling import removable_parameters
 from derive.progress import Progress, silent
+
+SECONDS_FOR_A_FAMILY, SECONDS_FOR_ALL = 15, 40
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,9 @@ class Derivation:
     bifurcations: tuple[BifurcationCondition, ...]
     generic_parameter: Symbol  # stands for whichever parameter varies
     frequency_name: Symbol
+    conserved: tuple[Expr, ...]  # linear combinations of the states that never change
+    removable: int  # how many parameters a scaling could remove, if the file has none
+    reproduction: Reproduction | None
 
 
 def derive_symbolically(dynamics: Dynamics, progress: Progress = silent) -> Derivation:
@@ -32,14 +42,31 @@ def derive_symbolically(dynamics: Dynamics, progress: Progress = silent) -> Deri
     letter = namer.letter("M", "L", "W") if dynamics.step else outer
     equilibria = find_equilibria(dynamics, namer, progress)
     jacobian, entries = general_jacobian(dynamics), entry_names(letter, len(dynamics.states))
-    stability = []
+    stability, conditions = [], list[BifurcationCondition]()
+    allowance = Allowance(SECONDS_FOR_A_FAMILY, SECONDS_FOR_ALL)
     for family in equilibria.families:
         progress(f"stability of {family.name}")
-        stability.append(analyse_stability(family, jacobian, entries, dynamics))
-    progress("bifurcation conditions")
-    conditions = tuple(
-        condition for result in stability for condition in bifurcation_conditions(result, dynamics, equilibria.assumed)
-    )
+        try:
+            with allowance.limit():
+                result = analyse_stability(family, jacobian, entries, dynamics)
+        except (TooLarge, OutOfTime):
+            result = unsimplified_stability(family, jacobian, entries, dynamics)
+        stability.append(result)
+        with suppress(TooLarge, OutOfTime), allowance.limit():
+            conditions += list(bifurcation_conditions(result, dynamics, equilibria))
+    reproduction = reproduction_number(dynamics, stability) if dynamics.model.infected else None
     spare = dynamics.namer()
-    generic, frequency = spare.symbol("mu", "nu", "epsilon", "chi"), spare.symbol("omega", "varpi", "nu", "chi")
-    return Derivation(dynamics, equilibria, jacobian, letter, outer, tuple(stability), conditions, generic, frequency)
+    return Derivation(
+        dynamics=dynamics,
+        equilibria=equilibria,
+        jacobian=jacobian,
+        jacobian_name=letter,
+        map_jacobian_name=outer,
+        stability=tuple(stability),
+        bifurcations=tuple(conditions),
+        generic_parameter=spare.symbol("mu", "nu", "epsilon", "chi"),
+        frequency_name=spare.symbol("omega", "varpi", "nu", "chi"),
+        conserved=conservation_laws(dynamics),
+        removable=0 if dynamics.model.scaling else removable_parameters(dynamics.model),
+        reproduction=reproduction,
+    )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from sympy import Add, Expr, ImmutableMatrix, Mul, Pow, Symbol, log, preorder_traversal
+from sympy import Abs, Add, Expr, ImmutableMatrix, Mul, Pow, Symbol, log, preorder_traversal, sqrt
 
 from derive.algebra.facts import Facts
 from derive.algebra.naming import Namer
@@ -44,7 +44,9 @@ class Dynamics:
     @cached_property
     def field(self) -> tuple[Expr, ...]:
         """The right-hand sides before discretisation, with compound fractions such as 1/(1 + y/x) cleared."""
-        return tuple(Add(*map(self._flattened, Add.make_args(expr))) for expr in self.scaled.rhs)
+        # SymPy differentiates abs(u) as a complex function.
+        exprs = [expr.replace(Abs, lambda u: sqrt(u**2)) for expr in self.scaled.rhs]
+        return tuple(Add(*map(self._flattened, Add.make_args(expr))) for expr in exprs)
 
     @cached_property
     def rhs(self) -> tuple[Expr, ...]:

@@ -6,6 +6,8 @@ from itertools import count
 
 from sympy import Add, Expr, S, Symbol
 
+from derive.algebra.budget import Allowance, OutOfTime
+from derive.algebra.evaluate import Points
 from derive.algebra.naming import Namer
 from derive.algebra.ring import Ring, TooLarge, irreducibles, is_finite, is_zero
 from derive.algebra.shaping import size
@@ -14,10 +16,11 @@ from derive.analysis.dynamics import Dynamics
 from derive.analysis.faces import Face, face_order, possible_faces, singular_faces
 from derive.analysis.family import Equilibrium, build_family, with_suffix
 from derive.analysis.sampling import parameter_samples
-from derive.analysis.solving import FaceSolver
+from derive.analysis.solving import FaceSolver, Solution
 from derive.progress import Progress, silent
 
 MOST_FACES = 40
+SECONDS_FOR_A_FACE, SECONDS_FOR_ALL = 15, 30
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,13 @@ class Case:
     zero: Face
     equations: Mapping[Symbol, Expr]  # = 0, each divided by its own state where that is a positive factor
     equilibria: tuple[Equilibrium, ...]
-    assumed: tuple[Expr, ...]  # taken to be nonzero
+    stated: tuple[Expr, ...]  # taken to be nonzero; these may use the abbreviations of the equilibria
+
+    @property
+    def assumed(self) -> tuple[Expr, ...]:
+        """The same, written out."""
+        names = {name: value for family in self.equilibria for name, value in family.abbreviations.items()}
+        return tuple(unfold(expr, names) for expr in self.stated)
 
 
 @dataclass(frozen=True)
@@ -56,19 +65,27 @@ def find_equilibria(dynamics: Dynamics, namer: Namer, progress: Progress = silen
     skipped = faces[MOST_FACES - 1 : -1]
     samples, namer = parameter_samples(dynamics), namer.copy()
     namer.letter("E")
-    cases = []
+    cases, allowance = [], Allowance(SECONDS_FOR_A_FACE, SECONDS_FOR_ALL)
     for face in (face for face in faces if face not in skipped):
         progress(f"equilibria with {', '.join(s.name for s in states if s not in face) or 'no state'} nonzero")
         solver = FaceSolver(dynamics, face)
-        built = (build_family(solver, solution, samples, namer) for solution in solver.solutions())
-        families = sorted(filter(None, built), key=lambda f: (face_order(f.zero, states), len(f.unknowns)))
-        if whole := [family for family in families if family.too_large and not family.steps]:
-            families = whole[:1]  # the face's own equations, which hold the others too
-        equations = {state: _divided(expr, state, solver) for state, expr in solver.equations().items()}
-        cases.append(Case(face, equations, tuple(families), _assumptions(solver, families)))
+        try:
+            with allowance.limit():
+                cases.append(_case(solver, solver.solutions(), samples, namer))
+        except (TooLarge, OutOfTime):
+            cases.append(_case(FaceSolver(dynamics, face), [solver.unsolved()], samples, namer))
     inside = replace(dynamics.facts, symbols=positive.union(states if dynamics.nonnegative else ()))
     poles = [dynamics.shaper(guard) for guard in dynamics.guards if not inside.sign(guard)]
     return Equilibria(_named(_without_edges(cases), dynamics), tuple(singular), tuple(poles), tuple(skipped))
+
+
+def _case(solver: FaceSolver, solutions: Sequence[Solution], samples: Points, namer: Namer) -> Case:
+    built = (build_family(solver, solution, samples, namer) for solution in solutions)
+    families = sorted(filter(None, built), key=lambda f: (face_order(f.zero, solver.dynamics.states), len(f.unknowns)))
+    if whole := [family for family in families if family.too_large and not family.steps]:
+        families = whole[:1]  # the face's own equations, which hold the others too
+    equations = {state: _divided(expr, state, solver) for state, expr in solver.equations().items()}
+    return Case(solver.face, equations, tuple(families), () if whole else _assumptions(solver, families))
 
 
 def _divided(expr: Expr, state: Symbol, solver: FaceSolver) -> Expr:
@@ -82,17 +99,21 @@ def _divided(expr: Expr, state: Symbol, solver: FaceSolver) -> Expr:
 def _assumptions(solver: FaceSolver, families: Sequence[Equilibrium]) -> tuple[Expr, ...]:
     """The factors that were divided by and are not proved to be nonzero."""
     dynamics = solver.dynamics
-    facts = replace(dynamics.facts, symbols=solver.positive)
+    names = solver.abbreviations
+    facts = replace(dynamics.facts, symbols=solver.positive).defining(names)
     exprs = list(solver.assumed)
     for family in families:
         if family.polynomial:
-            exprs.append(unfold(family.polynomial.coefficients[0], family.abbreviations))
+            own = {name: value for name, value in family.abbreviations.items() if name not in names}
+            exprs.append(unfold(family.polynomial.coefficients[0], own))
     factors = []
     for expr in exprs:
         ring = Ring.of(expr)
         factors += [ring.expr(factor) for factor in irreducibles(ring.fraction(expr).num)]
     shaper = dynamics.shaper.grouping(solver.assumed)
-    return tuple(shaper(f) for f in dict.fromkeys(factors) if not f.is_number and not facts.sign(f))
+    doubtful = [shaper(f) for f in dict.fromkeys(factors) if not f.is_number and not facts.sign(f)]
+    defined = any(names.keys() <= family.abbreviations.keys() for family in families)
+    return tuple(dict.fromkeys(f if defined else unfold(f, names) for f in doubtful))
 
 
 def _without_edges(cases: Sequence[Case]) -> list[Case]:

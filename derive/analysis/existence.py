@@ -13,6 +13,8 @@ from derive.algebra.shaping import Shaper, scaled, size
 from derive.analysis.conditions import conjunction
 from derive.analysis.polynomial import Polynomial
 
+LONGEST_UNNAMED = 24
+
 
 @dataclass(frozen=True)
 class Branch:
@@ -47,8 +49,13 @@ def quadratic_branches(
     ordered = known.implies(a)
 
     def simplified(exprs: Sequence[Expr], facts: Facts) -> list[Expr] | None:
-        """Coefficients are written out, so that their factors show; the discriminant keeps its name."""
-        return conjunction([e if e == polynomial.discriminant else facts.unfolded(e) for e in exprs], facts, shaper)
+        """Short coefficients are written out, so that their factors show; the discriminant keeps its name."""
+        plain = [facts.unfolded(e) for e in exprs]
+        shown = [
+            e if e == polynomial.discriminant or size(p) > LONGEST_UNNAMED else p
+            for e, p in zip(exprs, plain, strict=True)
+        ]
+        return conjunction(shown, facts, shaper)
 
     branches = []
     for side in (-1, 1):

@@ -83,8 +83,7 @@ def build_family(solver: FaceSolver, solution: Solution, samples: Points, namer:
     except TooLarge:
         if solution.too_large and not solution.steps:
             raise
-        equations = tuple(Residual(expr, state) for state, expr in solver.equations().items())
-        return build_family(solver, Solution(solver.unknowns, equations, implicit=True, too_large=True), samples, namer)
+        return build_family(solver, solver.unsolved(), samples, namer)
 
 
 class _Builder:
@@ -93,9 +92,14 @@ class _Builder:
         self.shaper = replace(self.dynamics.shaper, states=(*self.dynamics.states, *solution.radicals))
         self.shaper = self.shaper.grouping(solver.assumed)
         self.namer = namer
+        namer.reserve([*solution.abbreviations, *solution.radicals])
         self.names = Abbreviations(namer, self.shaper)
-        self.parameters = replace(self.dynamics.facts, samples=samples)
-        self.positive = solver.positive.union(solution.radicals)
+        self.names.definitions |= solution.abbreviations
+        self.positive = solver.positive_symbols(solution)
+        constants = self.positive - {*self.dynamics.states, *solution.radicals}
+        self.parameters = replace(self.dynamics.facts, symbols=constants, samples=samples).defining(
+            solution.abbreviations
+        )
         self.form = self._form()
         self.root = solution.remaining[0] if self.form == "root" else None
 
@@ -111,9 +115,9 @@ class _Builder:
         steps = tuple(replace(step, value=self.shaper(step.value)) for step in self.solution.steps)
         chain = {step.unknown: step.value for step in reversed(steps) if step.unknown.is_Symbol}
         resolved = self._resolved(chain)
-        required = [*self.solution.positive, *(resolved[s] for s in chain if s in self.positive)]
+        required = [*(resolved[s] for s in chain if s in self.positive)]
         if self.form == "explicit":
-            self._learn_signs(required)
+            self._learn_signs([*self.solution.positive, *required])
             resolved = {state: self.shaper(value) for state, value in resolved.items()}
         coordinates = self._coordinates(chain, resolved)
         polynomial = self._polynomial(coordinates) if self.root else None
@@ -122,7 +126,10 @@ class _Builder:
             for r in self.solution.residuals
         )
         facts = self._facts(coordinates, polynomial, residuals)
-        conditions = conjunction(required, facts, self.shaper)
+        # What a logarithm needs is stated whatever else holds, since the other conditions mean nothing without it.
+        needed = conjunction(self.solution.positive, self.parameters, self.shaper)
+        conditions = None if needed is None else conjunction(required, facts.given(*needed), self.shaper)
+        conditions = None if needed is None or conditions is None else needed + conditions
         if conditions is None or (self.root and facts.given(*conditions).excludes()):
             return None
         if polynomial:
@@ -176,7 +183,10 @@ class _Builder:
         crowded = self._is_crowded() and size(Add(*resolved.values())) > LONGEST_COORDINATE
         coordinates: dict[Symbol, Expr] = {}
         order = [state for state in (*self.solution.radicals, *self.dynamics.states) if state in chain]
-        for state in sorted(order, key=lambda state: size(resolved[state]) // 4):
+        first = self.dynamics.model.infected[:1]
+        for state in sorted(
+            order, key=lambda state: (size(resolved[state]) > 9, state not in first, size(resolved[state]) // 4)
+        ):
             value = resolved[state]
             if self.root and not (lower := self._modulo_polynomial(value)).has(self.root):
                 value = lower if size(lower) <= size(value) + 2 else value
@@ -206,7 +216,7 @@ class _Builder:
         ring = Ring.of(residual.expr)
         order = degree(ring.fraction(residual.expr).num, ring.index[x])
         exprs = None
-        if self.names.definitions and residual.source and not self.solution.radicals:
+        if self.names.definitions and residual.source and not (self.solution.radicals or self.solution.abbreviations):
             known = self.parameters.defining(self.names.definitions)
             equation = self.solver.equations()[residual.source]
             exprs = replayed_coefficients(equation, coordinates, x, order, known, self.shaper)

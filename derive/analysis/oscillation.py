@@ -35,9 +35,9 @@ def hopf_speed(names: Sequence[Symbol], determinant_name: Symbol) -> Expr | None
         return -primed(names[0]) / 2
     a1, a2, a3, *rest = names
     if not rest:
-        return -primed(determinant_name) / (2 * (a1**2 + a2))
+        return -primed(determinant_name) / 2 / (a1**2 + a2)
     if len(rest) == 1:
-        return -a1 * primed(determinant_name) / (2 * (a1**3 * a3 + (a1 * a2 - 2 * a3) ** 2))
+        return -a1 * primed(determinant_name) / 2 / (a1**3 * a3 + (a1 * a2 - 2 * a3) ** 2)
     return None
 
 

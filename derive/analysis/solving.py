@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from sympy import Expr, Symbol, exp, log
+from sympy import Add, Expr, Symbol, exp, log
 
-from derive.algebra.definite import definite_sign, evident_sign, positive_generators
-from derive.algebra.elimination import Component, Decomposition, decompose
+from derive.algebra.definite import definite_sign, evident_sign, factored_sign, positive_generators
+from derive.algebra.elimination import MOST_FACTORED_TERMS, Component, Decomposition, decompose
 from derive.algebra.radicals import is_plain_root, root_equations, with_named_roots
 from derive.algebra.ring import (
     Fraction,
@@ -22,12 +23,16 @@ from derive.algebra.ring import (
     kernels,
 )
 from derive.algebra.shaping import size
-from derive.algebra.substitution import substitute
+from derive.algebra.substitution import substitute, unfold
 from derive.analysis.dynamics import Dynamics
 from derive.analysis.faces import Face, on_face
+from derive.analysis.staging import Stages, forces, names_hide_nothing
 
 LONGEST_IMPLICIT_STEP = 40
+LEAST_STAGED_STATES = 5
+MOST_UNSTAGED_TERMS = 40
 _SMALL_POLYNOMIAL = 12
+_MOST_FAILURES = 2
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,8 @@ class Solution:
     residuals: tuple[Residual, ...]
     steps: tuple[Step, ...] = ()
     positive: tuple[Expr, ...] = ()  # needed by a step, such as the value of an exponential
-    radicals: Mapping[Symbol, Expr] = field(default_factory=dict)  # new unknown -> the root it stands for
+    radicals: Mapping[Symbol, Expr] = field(default_factory=dict)  # new unknown -> the root, or force, it stands for
+    abbreviations: Mapping[Symbol, Expr] = field(default_factory=dict)  # names for constants in the steps
     implicit: bool = False  # not reduced as far as a polynomial system could be
     too_large: bool = False
 
@@ -68,6 +74,7 @@ class FaceSolver:
         self.positive = dynamics.facts.symbols | frozenset(self.unknowns if dynamics.nonnegative else ())
         self.guards = [on_face(guard, face, self.positive) for guard in dynamics.guards]
         self.assumed: list[Expr] = []
+        self.abbreviations: dict[Symbol, Expr] = {}  # the names that `assumed` may use
 
     def equations(self) -> dict[Symbol, Expr]:
         pairs = zip(self.dynamics.states, self.dynamics.balance, strict=True)
@@ -75,12 +82,25 @@ class FaceSolver:
         return {state: expr for state, expr in restricted.items() if expr != 0}
 
     def solutions(self) -> list[Solution]:
-        start = Solution(self.unknowns, tuple(Residual(expr, state) for state, expr in self.equations().items()))
+        # An epidemic's equilibria are sought in terms of an infected state.
+        order = tuple(sorted(self.unknowns, key=lambda state: state not in self.dynamics.model.infected))
+        start = replace(self.unsolved(), remaining=order, implicit=False, too_large=False)
         return [solution for solution in self._solve(start) if self._is_defined(solution)]
+
+    def unsolved(self) -> Solution:
+        """The face's equations as they stand: the last resort."""
+        residuals = tuple(Residual(expr, state) for state, expr in self.equations().items())
+        return Solution(self.unknowns, residuals, implicit=True, too_large=True)
 
     def _solve(self, case: Solution) -> Iterator[Solution]:
         if not case.too_large and not self._kernels(case):
             try:
+                if len(case.remaining) >= LEAST_STAGED_STATES and (staged := self._staged(case)):
+                    with suppress(TooLarge):
+                        yield from self._by_elimination(case, MOST_UNSTAGED_TERMS)
+                        return
+                    case = staged
+                    self.abbreviations |= staged.abbreviations
                 yield from self._by_elimination(case)
                 return
             except TooLarge:
@@ -100,8 +120,56 @@ class FaceSolver:
     def _kernels(self, case: Solution) -> list[Expr]:
         return [k for k in kernels(*(r.expr for r in case.residuals)) if k.has(*case.remaining)]
 
-    def _positive(self, case: Solution) -> frozenset[Expr]:
-        return self.positive.union(case.radicals)
+    def positive_symbols(self, case: Solution) -> frozenset[Expr]:
+        positive = set(self.positive.union(case.radicals))
+        for name, value in case.abbreviations.items():
+            if evident_sign(value, positive) == 1 or evident_sign(unfold(value, case.abbreviations), positive) == 1:
+                positive.add(name)
+        return frozenset(positive)
+
+    def _staged(self, case: Solution) -> Solution | None:
+        """The case with its linear equations used up and its constants named, if it has several."""
+        letter = self.dynamics.namer().letter("k", "kappa", "K", "g", "chi")
+        case = self._with_forces(case)
+        stages = Stages(case.remaining, set(self.positive_symbols(case)), self.dynamics.shaper, letter)
+        residuals = [replace(r, expr=stages.collected(r.expr)) for r in case.residuals]
+        steps = []
+        for source in [state for state in self.dynamics.states if state in case.remaining[1:]][::-1]:
+            own = next((r for r in residuals if r.source == source), None)
+            if own and (value := stages.solved(own.expr, source)) is not None:
+                steps.append(Step(source, value, source))
+                rest = (r for r in residuals if r is not own)
+                residuals = [replace(r, expr=stages.collected(stages.with_value(r.expr, source, value))) for r in rest]
+        if len(steps) < 2:
+            return None
+        remaining = tuple(state for state in case.remaining if all(step.unknown != state for step in steps))
+        renaming, names = stages.finish([*(r.expr for r in residuals), *(step.value for step in steps)])
+        residuals = [replace(r, expr=r.expr.xreplace(renaming)) for r in residuals]
+        steps = [replace(step, value=step.value.xreplace(renaming)) for step in steps]
+        return replace(
+            case, remaining=remaining, residuals=tuple(residuals), steps=(*case.steps, *steps), abbreviations=names
+        )
+
+    def _with_forces(self, case: Solution) -> Solution:
+        """Each force of infection that is plainly positive becomes an unknown, and the first is kept to the end."""
+        found = forces({r.source: r.expr for r in case.residuals if r.source}, case.remaining)
+        distinct = [f for f in dict.fromkeys(f for _, f in found.values()) if evident_sign(f, self.positive) == 1]
+        if not distinct or case.radicals:
+            return case
+        namer, letters = self.dynamics.namer(), ("psi", "chi", "zeta", "u")
+        names = namer.indexed(range(1, len(distinct) + 1), *letters) if len(distinct) > 1 else [namer.symbol(*letters)]
+
+        def rewritten(term: Expr) -> Expr:
+            constant, rest = term.as_independent(*case.remaining, as_Add=False)
+            state, force = found.get(rest, (None, None))
+            return constant * state * names[distinct.index(force)] if force in distinct else term
+
+        residuals = [replace(r, expr=Add(*map(rewritten, Add.make_args(r.expr)))) for r in case.residuals]
+        for name, force in zip(names, distinct, strict=True):
+            top, total = force.as_numer_denom()
+            residuals.append(Residual(name * total - top, None))
+        auxiliary = dict(zip(names, distinct, strict=True))
+        return replace(case, remaining=(*names, *case.remaining), residuals=tuple(residuals), radicals=auxiliary)
 
     def _resolved(self, expr: Expr, case: Solution) -> Expr:
         for step in case.steps:
@@ -119,7 +187,7 @@ class FaceSolver:
         except TooLarge:
             return True
 
-    def _by_elimination(self, case: Solution) -> list[Solution]:
+    def _by_elimination(self, case: Solution, most_terms: int = MOST_FACTORED_TERMS) -> list[Solution]:
         needed = [*self.guards, *(self.unknowns if self.dynamics.nonnegative else ()), *case.radicals]
         guards = [guard for guard in (self._resolved(expr, case) for expr in needed) if is_finite(guard)]
         guards = [guard for guard in guards if not any(k.has(*case.remaining) for k in kernels(guard))]
@@ -128,20 +196,25 @@ class FaceSolver:
         nonzero = [ring.fraction(guard).num for guard in guards]
         if any(poly.is_zero() for poly in nonzero):
             return []
-        signs, order = positive_generators(ring, self._positive(case)), ring.indices(case.remaining)
+        signs, order = positive_generators(ring, self.positive_symbols(case)), ring.indices(case.remaining)
 
         # The first state is the one a person keeps, unless another gives a clearly simpler polynomial.
         best: Decomposition | None = None
+        failures = 0
         for kept in order or [0]:
             try:
-                attempt = decompose(polys, sorted(order, key=lambda v: v != kept), nonzero, signs)
+                attempt = decompose(polys, sorted(order, key=lambda v: v != kept), nonzero, signs, most_terms)
             except TooLarge:
+                if (failures := failures + 1) == _MOST_FAILURES:
+                    break
                 continue
-            if best is None or _difficulty(attempt) < 0.4 * _difficulty(best):
+            if best is None or _difficulty(attempt, signs) < 0.4 * _difficulty(best, signs):
                 best = attempt
-            if _difficulty(best) <= _SMALL_POLYNOMIAL or _difficulty(best) > 40 * _SMALL_POLYNOMIAL:
+            if case.abbreviations or not _SMALL_POLYNOMIAL < _difficulty(best, signs) <= 40 * _SMALL_POLYNOMIAL:
                 break
-        if best is None:
+        if best is None or (
+            case.abbreviations and not names_hide_nothing(best, ring, case.remaining, case.abbreviations)
+        ):
             raise TooLarge
         self.assumed += [ring.expr(poly) for poly in best.assumed]
         return [self._converted(ring, component, case) for component in best.components]
@@ -168,7 +241,7 @@ class FaceSolver:
             if is_zero(residual.expr):
                 continue
             ring = Ring.of(residual.expr)
-            signs = positive_generators(ring, self._positive(case))
+            signs = positive_generators(ring, self.positive_symbols(case))
             factors = [
                 ring.expr(f) for f in irreducibles(ring.fraction(residual.expr).num) if not definite_sign(f, signs)
             ]
@@ -188,8 +261,8 @@ class FaceSolver:
                 if unknown in ring.index and not hidden and degree(poly, ring.index[unknown]) == 1:
                     constant, lead = coefficients(poly, ring.index[unknown])
                     pivot = ring.expr(lead)
-                    apart = evident_sign(ring.expr(constant), self._positive(case))
-                    if apart or evident_sign(pivot, self._positive(case)) or not pivot.has(*case.remaining):
+                    apart = evident_sign(ring.expr(constant), self.positive_symbols(case))
+                    if apart or evident_sign(pivot, self.positive_symbols(case)) or not pivot.has(*case.remaining):
                         yield residual, unknown, ring.quotient(Fraction.of(-constant, lead)), pivot
 
     def _inverted(self, case: Solution) -> Solution | None:
@@ -200,7 +273,8 @@ class FaceSolver:
             needs: tuple[Expr, ...] = (value,)
             if isinstance(kernel, exp):
                 top, bottom = value.as_numer_denom()
-                inverse = kernel.args[0] - (-log(bottom) if top == 1 else log(value))
+                small = top == 1 or evident_sign(bottom - top, self.positive) == 1
+                inverse = kernel.args[0] - (-log(bottom / top) if small else log(value))
             elif isinstance(kernel, log):
                 inverse, needs = kernel.args[0] - exp(value), ()
             elif kernel.is_Pow and not kernel.exp.has(*case.remaining):
@@ -261,11 +335,13 @@ class FaceSolver:
             self.assumed.append(pivot)
 
 
-def _difficulty(result: Decomposition) -> float:
-    """Terms times degree; a system of several equations is much worse than one polynomial."""
+def _difficulty(result: Decomposition, positive: Collection[int]) -> float:
+    """Terms times degree. Several equations are much worse than one, and so is a leading term of unknown sign."""
     total = 0.0
     for component in result.components:
         for equation in component.equations:
             highest = max(degree(equation.poly, v) for v in component.remaining)
-            total += len(equation.poly) * (highest - 1) * len(component.equations) ** 3
+            lead = coefficients(equation.poly, component.remaining[0])[-1]
+            doubt = 1 if factored_sign(lead, positive) else 3
+            total += len(equation.poly) * (highest - 1) * doubt * len(component.equations) ** 3
     return total

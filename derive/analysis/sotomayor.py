@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from sympy import Add, Expr, S
 
 from derive.algebra.facts import Facts
-from derive.algebra.ring import Fraction, Ring, TooLarge, is_finite
+from derive.algebra.linear import null_space
+from derive.algebra.ring import TooLarge, is_finite
 from derive.algebra.shaping import excess, size
 from derive.algebra.substitution import substitute, unfold
 from derive.analysis.characteristic import Factor
@@ -83,18 +84,9 @@ def sotomayor_formulas(
 
 
 def _null_vector(matrix: Sequence[Sequence[Expr]], pivot: int) -> list[Expr]:
-    """The solution of A v = 0 with v[pivot] = 1, by Gauss-Jordan elimination on the other rows."""
-    ring = Ring.of(*(entry for row in matrix for entry in row))
-    pending = [[ring.fraction(entry) for entry in row] for i, row in enumerate(matrix) if i != pivot]
-    solved: dict[int, list[Fraction]] = {}
-    for column in (j for j in range(len(matrix)) if j != pivot):
-        usable = [row for row in pending if not row[column].is_zero()]
-        if not usable:
-            raise ZeroDivisionError
-        chosen = min(usable, key=lambda row: sum(map(len, row)))
-        pending = [row for row in pending if row is not chosen]
-        unit = [entry / chosen[column] for entry in chosen]
-        for row in (*pending, *solved.values()):
-            row[:] = [entry - row[column] * own for entry, own in zip(row, unit, strict=True)]
-        solved[column] = unit
-    return [S.One if j == pivot else ring.quotient(-solved[j][pivot]) for j in range(len(matrix))]
+    """The solution of A v = 0 with v[pivot] = 1. The pivot's own row follows from the others."""
+    order = sorted(range(len(matrix)), key=lambda column: column == pivot)
+    basis = null_space([row for i, row in enumerate(matrix) if i != pivot], order)
+    if len(basis) != 1 or basis[0][pivot] != 1:
+        raise ZeroDivisionError
+    return basis[0]

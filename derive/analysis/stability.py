@@ -4,14 +4,16 @@ from dataclasses import dataclass, field
 
 from sympy import Expr, ImmutableMatrix
 
+from derive.algebra.ring import is_finite
 from derive.algebra.shaping import Shaper
 from derive.analysis.characteristic import Characteristic, Factor, characteristic
 from derive.analysis.dynamics import Dynamics
+from derive.analysis.faces import on_face
 from derive.analysis.family import Equilibrium
 from derive.analysis.jacobian import jacobian_at
 from derive.analysis.planar import TypeCase, planar_types
 from derive.analysis.step_size import Thresholds, step_thresholds
-from derive.analysis.verdicts import Judge, Verdict
+from derive.analysis.verdicts import Finding, Judge, Verdict
 
 
 @dataclass(frozen=True)
@@ -57,3 +59,17 @@ def analyse_stability(
         )
     thresholds = step_thresholds(result.factors, dynamics.step, facts, shaper, result.namer) if dynamics.step else ()
     return Stability(family, result, verdicts, types, thresholds, tuple(neutral), shaper)
+
+
+def unsimplified_stability(
+    family: Equilibrium, general: ImmutableMatrix, entries: ImmutableMatrix, dynamics: Dynamics
+) -> Stability:
+    """The criterion over the general Jacobian, with no sign decided: the last resort."""
+    matrix = general.applyfunc(lambda entry: on_face(entry, family.zero, family.branches[0].facts.symbols))
+    if not all(map(is_finite, matrix)):
+        return Stability(family, None)
+    result, shaper = characteristic(family, matrix, entries, dynamics, dynamics.shaper, simplify=False), dynamics.shaper
+    criteria = [criterion for factor in result.factors for criterion in factor.criteria]
+    findings = tuple(Finding(c, None, condition=shaper.comparison(c.quantity.name)) for c in criteria)
+    verdict = Verdict("conditional", findings, tuple(finding.condition for finding in findings))
+    return Stability(family, result, (verdict,) * len(family.branches), shaper=shaper)

@@ -28,7 +28,7 @@ class Threshold:
 
 
 def solve_condition(
-    expr: Expr, parameters: Sequence[Symbol], stability: Stability, dynamics: Dynamics
+    expr: Expr, parameters: Sequence[Symbol], stability: Stability, dynamics: Dynamics, longest: int = LONGEST_THRESHOLD
 ) -> Threshold | None:
     """The best solution of expr = 0 for one of the parameters: plainly positive if possible, and short."""
     found = []
@@ -38,7 +38,7 @@ def solve_condition(
             value = None if equation is None else _solved(equation, parameter, stability, dynamics)
         except (TooLarge, ZeroDivisionError):
             continue
-        if value is not None and size(value) <= LONGEST_THRESHOLD:
+        if value is not None and size(value) <= longest:
             found.append(Threshold(parameter, value))
     positive = stability.equilibrium.branches[0].facts.symbols
     return min(found, key=lambda t: (evident_sign(t.value, positive) != 1, size(t.value)), default=None)

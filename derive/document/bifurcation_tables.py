@@ -42,14 +42,13 @@ class BifurcationTables:
 
     def conditions(self, conditions: Sequence[BifurcationCondition]) -> str:
         say, rows = self.say, list[Any]()
-        for position, condition in enumerate(conditions):
+        for condition in conditions:
             threshold = condition.threshold
-            repeated = position and conditions[position - 1].names == condition.names
             solved = self.star.inline((threshold.parameter, threshold.value)) if threshold else ""
             equation = self.star.inline(self.equation(condition))
             rows.append(
                 [
-                    "" if repeated else self.names(condition.names),
+                    self.names(condition.names),
                     self.kind(condition.kind),
                     equation,
                     "" if solved == equation else solved if self.is_tabled(condition) else say("bifurcations.below"),

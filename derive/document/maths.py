@@ -22,6 +22,16 @@ _INLINE_SHARE = 0.5
 _LONGEST_IN_A_POINT = 3
 
 
+def _own_sums(dynamics: Dynamics) -> dict[Symbol, Expr]:
+    return {name: value for name, value in dynamics.model.definitions.items() if value.is_Add}
+
+
+def printer_for(dynamics: Dynamics) -> Printer:
+    """The author's abbreviations are in the original names, so they do not survive a scaling."""
+    sums = {} if dynamics.model.scaling else _own_sums(dynamics)
+    return Printer((*dynamics.parameters, *dynamics.states), (*dynamics.states, *sums), sums=sums)
+
+
 class Maths:
     """`join` makes "a, b and c" in the document's language."""
 
@@ -40,6 +50,12 @@ class Maths:
     @property
     def original(self) -> Maths:
         """For the system before scaling."""
+        system = self.dynamics.model.system
+        sums = _own_sums(self.dynamics)
+        return self._with(Printer((*system.parameters, *system.states), (*system.states, *sums), sums=sums))
+
+    @property
+    def unabbreviated(self) -> Maths:
         system = self.dynamics.model.system
         return self._with(Printer((*system.parameters, *system.states), system.states))
 

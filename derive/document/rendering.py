@@ -9,8 +9,9 @@ from jinja2.sandbox import SandboxedEnvironment
 
 from derive.document import selection
 from derive.document.bifurcation_tables import BifurcationTables
+from derive.document.epidemic import Epidemic
 from derive.document.illustrating import figure_context
-from derive.document.maths import Maths
+from derive.document.maths import Maths, printer_for
 from derive.document.tables import Tables, magnitude
 from derive.document.wording import Wording
 from derive.errors import ModelError
@@ -18,7 +19,6 @@ from derive.resources import TEMPLATES
 from derive.results import Analysis
 from derive.typeset.layout import Layout
 from derive.typeset.names import symbol_latex
-from derive.typeset.printer import Printer
 from derive.typeset.text import escape
 
 
@@ -59,7 +59,7 @@ def render(analysis: Analysis, lang: str = "en", plates: Sequence[Any] = ()) -> 
 def _context(analysis: Analysis, say: Wording) -> dict[str, Any]:
     derivation = analysis.derivation
     dynamics = derivation.dynamics
-    maths = Maths(dynamics, Layout(Printer((*dynamics.parameters, *dynamics.states), dynamics.states)), say.join)
+    maths = Maths(dynamics, Layout(printer_for(dynamics)), say.join)
     tables = Tables(analysis, maths, say)
     cited: list[str] = []
 
@@ -82,6 +82,7 @@ def _context(analysis: Analysis, say: Wording) -> dict[str, Any]:
         "star": maths.starred,
         "tables": tables,
         "bifurcation_tables": BifurcationTables(maths, tables, say),
+        "epidemic": Epidemic(analysis, maths, say),
         "select": selection,
         "text": escape,
         "symbol": symbol_latex,

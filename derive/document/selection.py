@@ -1,6 +1,7 @@
 """What goes in the body, what in the appendix, and how a result is cut into rows."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from sympy import Expr, S, Symbol, sqrt
@@ -134,6 +135,22 @@ def uses_slope(stability: Stability) -> bool:
     polynomial, result = stability.equilibrium.polynomial, stability.characteristic
     quantities = [q for factor in result.factors for q in factor.quantities] if result else []
     return bool(polynomial) and any(form.has(polynomial.slope) for q in quantities for form in q.others if polynomial)
+
+
+def _merged(stability: Stability, results: Sequence[Any]) -> list[tuple[Branch, Any]]:
+    """Each branch with its result; two that fare alike are spoken of together, under the family's name."""
+    branches = stability.equilibrium.branches
+    if len(results) == 2 and results[0] == results[1]:
+        return [(replace(branches[0], suffix="", side=0), results[0])]
+    return list(zip(branches, results, strict=False))
+
+
+def distinct_verdicts(stability: Stability) -> list[tuple[Branch, Verdict]]:
+    return _merged(stability, stability.verdicts)
+
+
+def distinct_types(stability: Stability) -> list[tuple[Branch, tuple[TypeCase, ...]]]:
+    return _merged(stability, stability.types)
 
 
 def grouped_types(cases: Sequence[TypeCase]) -> dict[str, list[TypeCase]]:

@@ -1,12 +1,14 @@
-"""What a file declares about its symbols: `signed`, `assume` and [names]."""
+"""What a file declares about its symbols: `signed`, `assume`, `infected` and [names]."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from sympy import Expr, I, Rel, Symbol
 from sympy.core.relational import Relational
 
 from derive.model.entries import Entry
 from derive.model.formula import Chain, Junction, Statement, Vocabulary, read_name, read_statement
+from derive.model.types import Model
 
 _INEQUALITY = 'an assumption is an inequality between parameters, such as "eta > xi" or "0 < m < 1"'
 
@@ -53,3 +55,22 @@ def read_names(section: Entry, states: Collection[Symbol]) -> dict[frozenset[Sym
             raise entry.error(f"{name} is given twice")
         names[zero] = name
     return names
+
+
+def with_infected(model: Model, top: Mapping[str, Entry], vocabulary: Vocabulary) -> Model:
+    """The model with its `infected` states, and any [new_infections], which are in the analysed system's names."""
+    if "infected" not in top:
+        if "new_infections" in top:
+            raise top["new_infections"].error('name the infected states too, as in infected = ["E", "I"]')
+        return model
+    section, scaling = top["infected"], model.scaling
+    if model.system.kind == "map" or model.step or model.domain != "nonnegative":
+        raise section.error("the reproduction number is for differential equations whose states are nonnegative")
+    states = tuple(scaling.states) if scaling else model.system.states
+    named = {e.symbol(e.text(), states, "a state of the analysed system") for e in section.one_or_more('["E", "I"]')}
+    infected = tuple(state for state in states if state in named)
+    if scaling:
+        vocabulary = Vocabulary(tuple(scaling.parameters), states)
+    entries = top["new_infections"].table().items() if "new_infections" in top else ()
+    chosen = {entry.symbol(key, infected, "an infected state"): entry.formula(vocabulary) for key, entry in entries}
+    return replace(model, infected=infected, new_infections=chosen)

@@ -16,19 +16,11 @@ from derive.model.formula import Vocabulary, read_name, read_written
 from derive.model.scanner import KeyPath, Position, Scanner
 from derive.model.spelling import likely_meanings, nearest, suggestion
 
-SETTINGS = ("format", "title", "source", "kind", "domain", "signed", "assume", "initial")
+SETTINGS = ("format", "title", "source", "kind", "domain", "signed", "assume", "initial", "infected")
 SECTIONS = (
-    "equations",
-    "definitions",
-    "scaling",
-    "discretise",
-    "values",
-    "names",
-    "scenarios",
-    "sweeps",
-    "charts",
-    "claims",
-)
+    "equations", "definitions", "scaling", "discretise", "values", "names", "scenarios", "sweeps", "charts", "claims",
+    "abbreviations", "read",
+)  # fmt: skip
 _SYNONYMS = {"parameters": "values", "params": "values", "name": "title", "type": "kind", "variables": "equations"}
 
 

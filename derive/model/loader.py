@@ -8,7 +8,7 @@ from pathlib import Path
 
 from derive.errors import ModelError, Place
 from derive.model import trees
-from derive.model.declarations import read_assumptions, read_names, read_signed
+from derive.model.declarations import read_assumptions, read_names, read_signed, with_infected
 from derive.model.decoding import read_text
 from derive.model.entries import SECTIONS, SETTINGS, Entry, parse_document
 from derive.model.equations import UNSUPPORTED, read_system, refuse_setting
@@ -52,7 +52,8 @@ def _locate(model: str | Path) -> Path:
 def _read(document: Entry, name: str) -> Model:
     top = _top_level(document)
     system, vocabulary = read_system(top, _valued_names(top), _words_in(top.get("scaling")))
-    scaling = read_scaling(top["scaling"], system, vocabulary) if "scaling" in top else None
+    automatic = "scaling" in top and not isinstance(top["scaling"].value, dict) and top["scaling"].choice("auto")
+    scaling = read_scaling(top["scaling"], system, vocabulary) if "scaling" in top and not automatic else None
     states = tuple(scaling.states) if scaling else system.states
     parameters = tuple(scaling.parameters) if scaling else system.parameters
     step = None
@@ -74,11 +75,18 @@ def _read(document: Entry, name: str) -> Model:
         assumptions=read_assumptions(top["assume"], analysed) if "assume" in top else (),
         definitions=definitions,
         names=read_names(top["names"], states) if "names" in top else {},
+        vocabulary=vocabulary,
+        sections=top,
         place=document.place,
     )
     model = replace(model, scenarios=read_scenarios(top, model))
     sweeps = tuple(read_sweep(table, model) for table in _tables(top, "sweeps"))
-    return replace(model, sweeps=sweeps, charts=tuple(read_chart(table, model) for table in _tables(top, "charts")))
+    model = replace(model, sweeps=sweeps, charts=tuple(read_chart(table, model) for table in _tables(top, "charts")))
+    if automatic:
+        from derive.model.automatic_scaling import automatically_scaled
+
+        model = automatically_scaled(model, top["scaling"].place)
+    return with_infected(model, top, vocabulary)
 
 
 def _top_level(document: Entry) -> dict[str, Entry]:

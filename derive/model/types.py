@@ -8,6 +8,8 @@ from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 
 from derive.errors import Place
+from derive.model.entries import Entry
+from derive.model.vocabulary import Vocabulary
 
 Kind = Literal["ode", "map"]
 Domain = Literal["nonnegative", "real"]
@@ -34,6 +36,7 @@ class Scaling:
     states: Mapping[Symbol, Expr]  # one for each old state, in the order of the old states
     parameters: Mapping[Symbol, Expr]
     place: Place = Place()
+    automatic: bool = False
 
 
 @dataclass(frozen=True)
@@ -94,4 +97,8 @@ class Model:
     definitions: Mapping[Symbol, Expr] = field(default_factory=dict)  # N = S + I + R; already expanded in `system`
     names: Mapping[frozenset[Symbol], str] = field(default_factory=dict)  # analysed states that are zero -> name
     charts: tuple[Chart, ...] = ()
+    vocabulary: Vocabulary = field(default_factory=Vocabulary, repr=False, compare=False)  # of `system`
+    sections: Mapping[str, Entry] = field(default_factory=dict, repr=False, compare=False)  # claims are read later
     place: Place = Place()
+    infected: tuple[Symbol, ...] = ()  # states of the analysed system, for the reproduction number
+    new_infections: Mapping[Symbol, Expr] = field(default_factory=dict)  # where the file chooses them itself

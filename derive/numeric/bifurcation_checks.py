@@ -45,7 +45,10 @@ def matching_condition(
     parameters = precise_point(result.scenario.values).with_values({parameter: point.precise[parameter]})
     state = {symbol: point.precise[symbol] for symbol in derivation.dynamics.states}
     for condition in derivation.bifurcations:
-        if condition.kind == point.type and not any(state[s] for s in condition.stability.equilibrium.zero):
+        stationary = condition.kind == "stationary" and bool(point.sotomayor)
+        if (condition.kind == point.type or stationary) and not any(
+            state[s] for s in condition.stability.equilibrium.zero
+        ):
             candidate = _nearest(condition, parameters, state)
             if candidate and abs(candidate.at(condition.test)) < 1e-11:
                 return condition, candidate

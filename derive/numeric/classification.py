@@ -57,9 +57,11 @@ class Classifier:
         leading = max(self.critical, key=lambda value: value.imag)
         if len(self.critical) == (2 if leading.imag else 1):
             with precise.workdps(WORKING_DIGITS):
-                local = Expansion(system.rhs, self.point, system.states, system.parameter)
-                if leading == self.neutral:
-                    found, starts = self._stationary(found, local.sotomayor(self.neutral), step)
+                stationary = leading == self.neutral
+                exprs = system.balance if stationary else system.rhs
+                local = Expansion(exprs, self.point, system.states, system.parameter)
+                if stationary:
+                    found, starts = self._stationary(found, local.sotomayor(), step)
                 else:
                     found = self._oscillatory(found, local, leading)
                     starts = [(change, [0] * local.size) for change in (-step, step)]

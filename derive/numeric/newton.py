@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sympy import Abs, Expr, Symbol
+from sympy import Expr, Symbol
 
 from derive.algebra.evaluate import DIGITS, Point, precise
 from derive.algebra.ring import kernels
@@ -25,7 +25,7 @@ def differentiate(exprs: Sequence[Expr], values: Values, variables: Sequence[Sym
     """The Jacobian by differences, good to half the working digits."""
     centre = evaluate(exprs, values)
     # Beside x = 0 a power such as x^1.2 needs a far smaller step than a real difference can resolve.
-    delicate = kernels(*exprs) and not any(expr.has(Abs) for expr in exprs)
+    delicate = kernels(*exprs)
     columns = []
     for variable in variables:
         value = values[variable]

@@ -8,9 +8,9 @@ from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
-from sympy import Abs, Expr, Symbol
+from sympy import Expr, Symbol
 
-from derive.algebra.evaluate import DIGITS, Point, precise
+from derive.algebra.evaluate import DIGITS, precise
 from derive.numeric.newton import Values, evaluate
 
 Vector = Any  # an mpmath column
@@ -34,8 +34,7 @@ class Expansion:
     """The derivatives of a right-hand side at one point. Use it under `precise.workdps(WORKING_DIGITS)`."""
 
     def __init__(self, rhs: Sequence[Expr], point: Values, states: Sequence[Symbol], parameter: Symbol) -> None:
-        at = Point(point)
-        self.rhs = [expr.replace(Abs, lambda u: u if at(u) >= 0 else -u) for expr in rhs]
+        self.rhs = rhs
         self.point, self.variables, self.size = point, [*states, parameter], len(states)
         self.identity = precise.eye(self.size)
         self.matrix = precise.matrix([list(self.form(self.identity[:, j])) for j in range(self.size)]).T
@@ -84,12 +83,12 @@ class Expansion:
         p, q = self.eigenvectors(-1)
         return precise.re((p * (self.form(q, q, q) / 6 + self.form(q, self.solve(1, self.form(q, q))) / 2))[0])
 
-    def sotomayor(self, neutral: int) -> Sotomayor:
-        w, v = self.eigenvectors(neutral)
+    def sotomayor(self) -> Sotomayor:
+        w, v = self.eigenvectors(0)
 
         def response(vector: Vector) -> Vector:
             """The solution of A z = -vector across the null direction."""
-            return precise.lu_solve(neutral * self.identity - self.matrix + v * w, vector - v * (w * vector)[0])
+            return precise.lu_solve(v * w - self.matrix, vector - v * (w * vector)[0])
 
         forcing, bending = self.form(self.along_parameter), self.form(v, v)
         z = response(forcing)

@@ -6,6 +6,7 @@ from typing import Any
 
 from sympy import Dummy, Expr, Symbol
 
+from derive.algebra.budget import Allowance, OutOfTime
 from derive.algebra.evaluate import Point, precise
 from derive.algebra.radicals import is_plain_root, root_equations, with_named_roots
 from derive.algebra.real_roots import RealSolutions, solve_real
@@ -15,6 +16,8 @@ from derive.analysis.dynamics import Dynamics
 from derive.analysis.faces import Face, face_order, on_face, possible_faces, singular_faces
 from derive.numeric.search import search
 from derive.numeric.spectrum import NEGLIGIBLE
+
+SECONDS_FOR_A_FACE = 10
 
 State = dict[Expr, Any]  # a precise value for each state
 
@@ -34,14 +37,16 @@ def find_points(dynamics: Dynamics, values: Mapping[Symbol, Expr], hints: Sequen
     if dynamics.nonnegative:
         faces = possible_faces(balance, states, singular_faces(guards, states, ()), ())
     points, continua, complete = [], [], True
+    allowance = Allowance(SECONDS_FOR_A_FACE, 2 * SECONDS_FOR_A_FACE)
     for face in faces:
         unknowns = [state for state in states if state not in face]
         positive = unknowns if dynamics.nonnegative else []
         equations = [expr for expr in (on_face(expr, face, positive) for expr in balance) if expr != 0]
         nonzero = [on_face(guard, face, positive) for guard in guards]
         try:
-            solutions = _exactly(equations, unknowns, nonzero, positive)
-        except TooLarge:
+            with allowance.limit():
+                solutions = _exactly(equations, unknowns, nonzero, positive)
+        except (TooLarge, OutOfTime):
             starts = [[float(hint[u]) for u in unknowns] for hint in hints if not any(hint[s] for s in face)]
             per_capita = [without_factors(expr, positive) for expr in equations]
             solutions, complete = search(per_capita, unknowns, dynamics.nonnegative, starts), False

@@ -10,6 +10,7 @@ from derive.algebra.real_roots import RealSolutions
 from derive.numeric.newton import solve_near
 
 STARTS = 1_200
+MOST_POINTS = 27
 _ITERATIONS = 70
 _DISTINCT = 1e-6
 _MOST_ISOLATED = 12  # more singular solutions than this are taken for a continuum
@@ -37,7 +38,10 @@ def search(
         if not np.isclose(points[distinct], point, rtol=tolerance, atol=0 if positive else tolerance).all(axis=1).any():
             distinct.append(index)
     solutions = RealSolutions(continuum=int(singular[distinct].sum()) > _MOST_ISOLATED)
-    for index in distinct:
+    # Periodic equations have no end of solutions: keep those nearest the origin.
+    for index in sorted(distinct, key=lambda k: np.abs(points[k]).max()):
+        if len(solutions.points) == MOST_POINTS:
+            break
         if not (solutions.continuum and singular[index]):
             solved = solve_near(equations, dict(zip(unknowns, points[index], strict=True)), unknowns)
             if solved and all(not v.imag and (v > 1e-14 or not positive) for v in solved.values()):

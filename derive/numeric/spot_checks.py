@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
-from sympy import Expr, Rational, Symbol
+from sympy import Expr, Rational, S, Symbol
 
 from derive.algebra.evaluate import Point, Points, precise, precise_point
 from derive.analysis.derivation import Derivation
@@ -88,7 +89,11 @@ def _family_checks(stability: Stability, dynamics: Dynamics) -> Iterator[Check]:
             yield from _at_parameters(stability, dynamics, precise_point(values), known or None)
     anywhere = _rows(parameter_samples(dynamics), dynamics.parameters, _MOST_SEARCHES)
     if family.form == "implicit":
-        yield from _searched(stability, dynamics, anywhere)
+        jitter = {p: Rational(101 + k % 7, 100) for k, p in enumerate(dynamics.parameters)}
+        near = [
+            {p: (s.values[p] or S.One) * jitter[p] for p in jitter} for s in dynamics.model.scenarios[:_MOST_SEARCHES]
+        ]
+        yield from _searched(stability, dynamics, chain(near, anywhere))
     elif not family.dimension and (first := list(anywhere)[:1]):
         # Outside the domain the formulas are still identities, and the existence conditions must fail.
         rational = not dynamics.state_kernels(*dynamics.balance)
@@ -116,7 +121,7 @@ def _searched(stability: Stability, dynamics: Dynamics, rows: Iterator[Mapping[E
     family = stability.equilibrium
     solver = FaceSolver(dynamics, family.zero)
     for values in rows:
-        rounded = {symbol: value.limit_denominator(1000) or value for symbol, value in values.items()}
+        rounded = {symbol: Rational(f"{float(value):.4g}") for symbol, value in values.items()}
         equations = [expr.xreplace(rounded) for expr in solver.equations().values()]
         parameters = precise_point(rounded)
         for point in search(equations, solver.unknowns, dynamics.nonnegative).points:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import floor, log10
 
+from derive.algebra.budget import Allowance, OutOfTime
 from derive.algebra.evaluate import precise, precise_point
 from derive.algebra.ring import TooLarge
 from derive.analysis.derivation import Derivation
@@ -13,7 +14,7 @@ from derive.numeric.candidates import candidates
 from derive.numeric.classification import Classifier
 from derive.numeric.exact_sweep import exact_critical_points
 from derive.numeric.one_parameter import OneParameter
-from derive.numeric.points import State
+from derive.numeric.points import SECONDS_FOR_A_FACE, State
 
 EXACT_TOLERANCE = 1e-16  # what counts as zero at a point from exact elimination
 SEARCH_TOLERANCE = 1e-9  # and at one from continuation
@@ -23,10 +24,12 @@ def run_sweep(derivation: Derivation, sweep: Sweep, scenario: Scenario) -> Sweep
     system = OneParameter(derivation.dynamics, sweep, scenario.values)
     classifiers: list[Classifier] = []
     unresolved, exact = [], True
+    allowance = Allowance(SECONDS_FOR_A_FACE, 3 * SECONDS_FOR_A_FACE)
     for face in system.faces:
         try:
-            found, tolerance = exact_critical_points(system, face), EXACT_TOLERANCE
-        except TooLarge:
+            with allowance.limit():
+                found, tolerance = exact_critical_points(system, face), EXACT_TOLERANCE
+        except (TooLarge, OutOfTime):
             from derive.numeric.continuation import searched_critical_points
 
             found, tolerance, exact = searched_critical_points(system, face), SEARCH_TOLERANCE, False

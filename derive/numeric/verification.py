@@ -81,7 +81,7 @@ class Verifier:
         solved = [self.solved(root) for root in roots] if polynomial and not self._has_kernels() else [None]
         if polynomial is None or not all(solved):
             return
-        monic = from_roots([point[polynomial.variable] for point in solved if point])
+        monic = from_roots([Point(point, family.radicals)(polynomial.variable) for point in solved if point])
         lead = polynomial.coefficients[0]
         for coefficient, numerical in zip(polynomial.coefficients[1:], monic[1:], strict=True):
             kind = "polynomial" if coefficient.is_Symbol and not polynomial.cardan else "identity"

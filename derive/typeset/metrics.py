@@ -60,11 +60,13 @@ _STYLES = {r"\displaystyle": 0, r"\textstyle": 1}
 _WRAPPERS = commands("bar hat tilde dot ddot grave acute vec overline underline widehat widetilde mathit ensuremath")
 _TEXT_FONTS = {r"\text": 1.0, r"\mathrm": 1.0, r"\textrm": 1.0, r"\emph": 1.03, r"\textit": 1.03}
 _TEXT_FONTS |= {r"\textbf": 1.17, r"\mathbf": 1.17, r"\texttt": 1.3, r"\textsc": 1.25, r"\operatorname": 1.0}
+_MATRIX = re.compile(r"\\begin\{bmatrix\}(.*?)\\end\{bmatrix\}", re.DOTALL)  # as wide as its longest row
 _INLINE_MATH = re.compile(r"(?<!\\)\$((?:\\.|[^$\\])*)\$", re.DOTALL)
 
 
 @lru_cache(maxsize=8192)
 def math_width(tex: str, display: bool = True) -> float:
+    tex = _MATRIX.sub(lambda match: "[" + max(match[1].split(r"\\"), key=len).replace("&", r"\quad ") + "]", tex)
     return _SAFETY * _math(tokenise(tex), 0 if display else 1)
 
 

@@ -27,11 +27,19 @@ _ONE = Node("1")
 
 
 class Printer:
-    """Prints with the author's `order` of symbols, `states` last; `names` overrides a symbol's LaTeX."""
+    """Prints with the author's `order` of symbols, `states` last; `names` overrides a symbol's LaTeX.
+
+    `sums` names sums that the author abbreviates, such as N for S + I + R.
+    """
 
     def __init__(
-        self, order: Sequence[Symbol], states: Sequence[Symbol] = (), names: Mapping[Symbol, str] | None = None
+        self,
+        order: Sequence[Symbol],
+        states: Sequence[Symbol] = (),
+        names: Mapping[Symbol, str] | None = None,
+        sums: Mapping[Symbol, Expr] | None = None,
     ) -> None:
+        self.sums = dict(sums or {})
         self.order = tuple(order)
         self.states = tuple(states)
         self.names = dict(names or {})
@@ -45,11 +53,11 @@ class Printer:
     def starred(self, states: Sequence[Symbol]) -> "Printer":
         """A printer in which these symbols stand for their values at an equilibrium."""
         stars = {}
-        for state in states:
+        for state in (*states, *(name for name, value in self.sums.items() if value.has(*states))):
             tex = self.symbol(state)
             if not tex.endswith("^{*}"):
                 stars[state] = f"({tex})^{{*}}" if _has_superscript(tex) else tex + "^{*}"
-        return Printer(self.order, self.states, {**self.names, **stars})
+        return Printer(self.order, self.states, {**self.names, **stars}, self.sums)
 
     def symbol(self, symbol: Symbol) -> str:
         return self.names.get(symbol) or symbol_latex(symbol.name)
@@ -65,7 +73,15 @@ class Printer:
     def node(self, expr: Expr, as_written: bool = False, variable: Symbol | None = None) -> Node:
         if isinstance(expr, int | float):
             expr = S(expr)
+        expr = self._abbreviated(expr) if self.sums else expr
         return _Builder(self, expr, as_written, variable).node(expr)
+
+    def _abbreviated(self, expr: Expr) -> Expr:
+        for name, value in self.sums.items():
+            if expr.is_Add and set(expr.args) == set(value.args):
+                return name
+        args = tuple(map(self._abbreviated, expr.args))
+        return expr if args == expr.args else expr.func(*args, evaluate=False)
 
 
 class _Builder:

@@ -9,6 +9,7 @@ from derive.analysis.stability import Stability
 from derive.numeric.scenarios import EquilibriumPoint, ScenarioResult
 from derive.numeric.verification import Check
 from derive.results import Analysis
+from derive.views.epidemic import reproduction_json
 from derive.views.orbits import orbits_json
 from derive.views.plain import complex_pairs, plain
 from derive.views.sweeps import condition_json, sweep_json
@@ -21,6 +22,7 @@ Json = dict[str, Any]
 def analysis_json(analysis: Analysis) -> Json:
     derivation = analysis.derivation
     dynamics, found = derivation.dynamics, derivation.equilibria
+    scaling = analysis.model.scaling
     return {
         "format": FORMAT,
         "model": analysis.model.name,
@@ -39,6 +41,15 @@ def analysis_json(analysis: Analysis) -> Json:
         ],
         "bifurcation_conditions": [condition_json(condition) for condition in derivation.bifurcations],
         "sweeps": [sweep_json(result) for result in analysis.sweeps],
+        "conserved": _texts(derivation.conserved),
+        "removable_parameters": derivation.removable,
+        "scaling": scaling
+        and {
+            "time": {scaling.time.name: plain(scaling.time_factor * analysis.model.system.time)},
+            "states": _formulas(scaling.states),
+            "parameters": _formulas(scaling.parameters),
+        },
+        "reproduction": reproduction_json(analysis),
         "verification": {
             "comparisons": len(analysis.checks),
             "disagreements": [_check(check) for check in analysis.disagreements],

@@ -7,6 +7,7 @@ from derive.algebra.shaping import size
 from derive.analysis.stability import Stability
 from derive.numeric.scenarios import ScenarioResult
 from derive.results import Analysis
+from derive.views.epidemic import reproduction_lines
 from derive.views.orbits import orbits_text
 from derive.views.plain import columns, figure, figures, plain
 from derive.views.sweeps import condition_lines, sweep_lines
@@ -26,8 +27,8 @@ def analysis_text(analysis: Analysis) -> str:
         _equilibria(analysis),
         *(_scenario(result, analysis) for result in analysis.scenarios),
     ]
-    sections += [*map(sweep_lines, analysis.sweeps), _verification(analysis)]
-    return "\n\n".join("\n".join(lines) for lines in sections)
+    sections += [*map(sweep_lines, analysis.sweeps), reproduction_lines(analysis), _verification(analysis)]
+    return "\n\n".join(filter(None, ("\n".join(lines) for lines in sections)))
 
 
 def _model(analysis: Analysis) -> Iterator[str]:
@@ -35,6 +36,17 @@ def _model(analysis: Analysis) -> Iterator[str]:
     yield "".join(c if c.isprintable() else " " for c in analysis.model.title) or analysis.model.name
     for state, rhs in zip(dynamics.states, dynamics.system.rhs, strict=True):
         yield f"  {state} -> {plain(rhs)}" if dynamics.is_map else f"  d{state}/d{dynamics.system.time} = {plain(rhs)}"
+    for law in analysis.derivation.conserved:
+        yield f"  {plain(law)} is conserved"
+    if count := analysis.derivation.removable:
+        yield f'  scaling = "auto" would remove {count} of the {len(dynamics.scaled.parameters)} parameters'
+    if (scaling := analysis.model.scaling) and scaling.automatic:
+        changes = {
+            **scaling.states,
+            scaling.time: scaling.time_factor * analysis.model.system.time,
+            **scaling.parameters,
+        }
+        yield "  scaled by " + ", ".join(f"{new} := {plain(old)}" for new, old in changes.items() if new != old)
 
 
 def _equilibria(analysis: Analysis) -> Iterator[str]:
@@ -48,7 +60,8 @@ def _equilibria(analysis: Analysis) -> Iterator[str]:
     for face in found.singular:
         yield f"  The equations are undefined where {' = '.join(map(str, face))} = 0."
     if found.assumed:
-        yield f"  Assumed nonzero: {', '.join(map(_short, found.assumed))}."
+        stated = dict.fromkeys(expr for case in found.cases for expr in case.stated)
+        yield f"  Assumed nonzero: {', '.join(map(_short, stated))}."
     if found.skipped:
         yield f"  {len(found.skipped)} boundary cases were not derived; the scenarios include them."
 

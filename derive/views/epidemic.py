@@ -1,0 +1,60 @@
+"""The reproduction number as JSON and as terminal text."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from derive.results import Analysis
+from derive.views.plain import figure, plain
+
+_PROBLEMS = {
+    "no_equilibrium": "there is no disease-free equilibrium with a Jacobian",
+    "no_infections": "no new infections were recognised; give them under [new_infections]",
+    "singular": "the matrix V of transitions is singular",
+    "no_formula": "no short formula for the spectral radius was found",
+}
+
+
+def reproduction_json(analysis: Analysis) -> dict[str, Any] | None:
+    result = analysis.derivation.reproduction
+    if result is None:
+        return None
+
+    def rows(matrix: Any) -> list[list[str]] | None:
+        return None if matrix is None else [[plain(entry) for entry in row] for row in matrix.tolist()]
+
+    return {
+        "infected": [state.name for state in result.infected],
+        "equilibrium": result.free and result.free.equilibrium.name,
+        "new_infections": [plain(expr) for expr in result.new_infections],
+        "F": rows(result.f),
+        "V": rows(result.v),
+        "R_0": None if result.value is None else plain(result.value),
+        "problem": _PROBLEMS.get(result.problem),
+        "sensitivities": {p.name: None if f is None else plain(f) for p, f in (result.sensitivities or {}).items()},
+        "scenarios": [
+            {
+                "name": outbreak.scenario.name,
+                "R_0": outbreak.number,
+                "sensitivities": {p.name: index for p, index in outbreak.sensitivities.items()},
+                "direction": outbreak.direction,
+            }
+            for outbreak in analysis.outbreaks
+        ],
+    }
+
+
+def reproduction_lines(analysis: Analysis) -> Iterator[str]:
+    result = analysis.derivation.reproduction
+    if result is None:
+        return
+    yield "Basic reproduction number" + (f" at {result.free.equilibrium.name}" if result.free else "")
+    yield (
+        f"  undecided: {_PROBLEMS[result.problem]}"
+        if result.value is None
+        else f"  {result.name} = {plain(result.value)}"
+    )
+    if result.value is not None and not result.proved:
+        yield "  provided that F and the inverse of V are nonnegative; `assume` can state what that needs"
+    for outbreak in analysis.outbreaks:
+        direction = f"; the bifurcation at {result.name} = 1 is {outbreak.direction}" if outbreak.direction else ""
+        yield f"  {outbreak.scenario.name}: {result.name} = {figure(outbreak.number)}{direction}"
