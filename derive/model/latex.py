@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from derive.model.latex_items import Cursor, Item, latex_items
 from derive.model.latex_names import LETTERS, NameReader
@@ -164,6 +165,8 @@ class _Tokeniser:
                 raise self.source.error("\\sqrt lacks an argument; put it in braces", position)
         elif item.text in BUILT_IN:
             yield Token("command", item.text, position)
+        elif item.text == "det" and cursor.peek().kind == "environment" and cursor.peek().text in _MATRICES:
+            yield from self.environment(replace(cursor.take(), text="vmatrix"))
         else:
             raise self.source.error(_REFUSED.get(item.text) or _unknown_macro(item.text), position)
 

@@ -1,0 +1,217 @@
+"""Does one condition imply another where an equilibrium exists? Look for a counterexample, then ask the solver."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from sympy import Expr, Rational, Symbol
+
+from derive.algebra.facts import Facts
+from derive.algebra.ring import TooLarge
+from derive.algebra.solver import Constraint
+from derive.analysis.family import Equilibrium
+from derive.claims.claim import Claim
+from derive.claims.comparing import LEAST_EVIDENCE, nowhere
+from derive.claims.logic import Comparison, Condition, Joined, Predicate, Truth
+from derive.claims.numbers import shown
+from derive.claims.regions import Region, Spot
+from derive.claims.types import Finding, Note, note, undecided
+
+_TRIED_WITNESSES = 12
+
+# The condition under which a predicate holds at one branch of a family, if the derivation has one.
+Derived = Callable[[Equilibrium, int], Condition | None]
+
+
+@dataclass(frozen=True)
+class Side:
+    """A predicate, said to have this truth."""
+
+    predicate: Predicate
+    wanted: Truth = 1
+    derived: Derived | None = None
+
+    def cases(self, family: Equilibrium | None, branch: int, truth: Truth) -> list[list[Expr]]:
+        condition = self.derived(family, branch) if self.derived and family else self.predicate
+        if not isinstance(condition, Comparison | Joined):
+            raise TooLarge
+        return condition.cases(truth * self.wanted)
+
+
+@dataclass(frozen=True)
+class Implication:
+    premise: Side
+    conclusion: Side
+
+    def truths(self, spot: Spot) -> tuple[Truth, Truth]:
+        premise, conclusion = (side.wanted * side.predicate.truth(spot.at) for side in (self.premise, self.conclusion))
+        return premise, conclusion
+
+    def is_refuted_by(self, spot: Spot) -> bool:
+        return self.truths(spot) == (1, -1)
+
+
+Describe = Callable[[Spot], Sequence[Note]]
+
+
+def evaluated(condition: Condition, spot: Spot) -> list[Note]:
+    """The condition with numbers put in."""
+    if not (comparisons := list(condition.comparisons())):
+        return []
+    sides = tuple(Comparison(shown(spot.at(c.left)), c.relation, shown(spot.at(c.right))) for c in comparisons)
+    return [note("condition_there", truth=condition.truth(spot.at) > 0, rows=sides)]
+
+
+def judge(claim: Claim, implications: Sequence[Implication], describe: Describe, per_root: bool = True) -> Finding:
+    """With `per_root`, a claim that is right, and not empty, for one of several roots holds for that root."""
+    region = claim.region
+    if claim.scenario and claim.target:
+        return _at_scenario(claim, implications, describe)
+    cloud, admissible = region.cloud, region.admissible
+    screens = [[s.wanted * s.predicate.screen(cloud.points) for s in (i.premise, i.conclusion)] for i in implications]
+    against = admissible & np.any([(p > 0) & (c < 0) for p, c in screens], axis=0)
+    tested = admissible & np.any([(p != 0) & (c != 0) & ((p > 0) | (len(screens) > 1)) for p, c in screens], axis=0)
+    supporting = admissible & (screens[0][0] > 0) & (screens[0][1] > 0)
+
+    def witness(mask: np.ndarray) -> Spot | None:
+        spots = (region.spot(index) for index in cloud.simplest(mask)[:_TRIED_WITNESSES])
+        return next(
+            (s for s in spots if s and region.admits(s) and any(i.is_refuted_by(s) for i in implications)), None
+        )
+
+    groups = _groups(region)
+    refuted = {label: witness(mask & against) for label, mask in groups.items()}
+    clear = [label for label, spot in refuted.items() if spot is None]
+    roots = [name for key, name in clear if key == "root_named"]
+    proved, found = _solve(claim, implications, roots) if clear and claim.diagnose else (False, None)
+    if found:
+        refuted |= {label: found for label in clear if label[0] != "root_named" or label[1] == found.name}
+        clear = [label for label in clear if refuted[label] is None]
+    count = int(sum((groups[label] & tested).sum() for label in clear))
+    holds = Finding("holds", "proved") if proved else Finding("holds", "sampled", count)
+    witnesses = [spot for spot in refuted.values() if spot]
+    if not witnesses:
+        if not admissible.any():
+            return nowhere(claim)
+        if against.any() and not proved and against.sum() > tested.sum() / 100:
+            return undecided("unconfirmed")
+        enough = LEAST_EVIDENCE if claim.dynamics.parameters else 1
+        return holds if count >= enough or (proved and count) else undecided("never_met")
+    spot = min(witnesses, key=lambda spot: spot.generic)
+    spot = region.simplified(spot, lambda s: any(i.is_refuted_by(s) for i in implications)) if claim.diagnose else spot
+    seen = Finding("fails", "computed", notes=tuple(describe(spot)), witness=spot.witness())
+    meant = [label for label in clear if (groups[label] & supporting).any()]
+    if meant and per_root and all(key == "root_named" for key, _ in meant):
+        return holds.noting(note("for_root", names=tuple(Symbol(name) for _, name in meant)))
+    if meant:
+        return replace(seen, verdict="undecided").noting(note("root_dependent", roots=tuple(map(_label, meant))))
+    return seen
+
+
+def _label(label: tuple[str, str]) -> Note:
+    return note(label[0], name=Symbol(label[1]))
+
+
+def _groups(region: Region) -> dict[tuple[str, str], np.ndarray]:
+    """The roots that an author may mean. Those without names of their own are told apart by size."""
+    cloud, groups = region.cloud, {}
+    for name in map(str, dict.fromkeys(cloud.names[region.admissible])):
+        own = np.flatnonzero(cloud.inside & (cloud.names == name))
+        rows = cloud.rows[own]
+        if len(set(rows)) == len(rows) or region.target is None:
+            groups["root_named", name] = cloud.names == name
+            continue
+        state = next(s for s in region.subject.dynamics.states if s not in region.target.zero)
+        order = np.lexsort((cloud.points.column(state)[own], rows))
+        steps = np.diff(rows[order]) != 0
+        first, last = np.append(True, steps), np.append(steps, True)
+        for key, mask in (("root_smallest", first), ("root_largest", last), ("root_middle", ~first & ~last)):
+            groups[key, name] = np.isin(np.arange(len(cloud.rows)), own[order][mask])
+    return groups
+
+
+def _settings(region: Region, roots: Sequence[str]) -> Iterator[tuple[Equilibrium | None, int, Facts]]:
+    dynamics = region.subject.dynamics
+    if region.target is None:
+        states = dynamics.states if dynamics.nonnegative else ()
+        yield None, 0, replace(dynamics.facts, symbols=dynamics.facts.symbols.union(states))
+        return
+    sampled = set(region.cloud.names[region.admissible])
+    for family in region.target.families:
+        for index, branch in enumerate(family.branches):
+            name = family.branch_name(branch)
+            if region.target.root in ("", name) and (not roots or name in roots or name not in sampled):
+                yield family, index, branch.facts.defining(region.subject.stability(family).definitions)
+
+
+def is_implied(claim: Claim, implication: Implication, roots: Sequence[str] = ()) -> bool:
+    """Whether the solver proves it wherever the equilibrium exists."""
+    return _solve(claim, [implication], roots)[0]
+
+
+def _solve(claim: Claim, implications: Sequence[Implication], roots: Sequence[str]) -> tuple[bool, Spot | None]:
+    """Whether every counterexample is excluded; or one that the solver found and the equations confirm."""
+    region, proved = claim.region, True
+    for family, branch, facts in _settings(region, roots):
+        for implication in implications:
+            try:
+                cases = [
+                    [*given, *premise, *denial]
+                    for given in region.given.cases(1)
+                    for premise in implication.premise.cases(family, branch, 1)
+                    for denial in implication.conclusion.cases(family, branch, -1)
+                ]
+            except TooLarge:
+                proved = False
+                continue
+            for case in cases:
+                if facts.excludes(*case):
+                    continue
+                proved = False
+                for spot in _examples(region, family, facts, case):
+                    if region.admits(spot) and implication.is_refuted_by(spot):
+                        return False, spot
+    return proved, None
+
+
+def example_values(region: Region, facts: Facts, case: Sequence[Expr]) -> Iterator[dict[Symbol, Expr]]:
+    """The solver's example, from its shortest rounding to its exact self, where it meets the file's assumptions."""
+    answer = facts.satisfy(*([Constraint(expr)] for expr in case))
+    dynamics, example = region.subject.dynamics, dict(answer.example)
+    for digits in (1, 2, 3, 4, 6, 12) if answer.satisfiable and not region.pins else ():
+        symbols = (*dynamics.parameters, *dynamics.states)
+        values = {name: Rational(f"{float(example.get(name, 1)):.{digits}g}") for name in symbols}
+        if region.meets_assumptions(values):
+            yield values
+
+
+def _examples(region: Region, family: Equilibrium | None, facts: Facts, case: Sequence[Expr]) -> Iterator[Spot]:
+    dynamics = region.subject.dynamics
+    for values in example_values(region, facts, case):
+        parameters = {name: values[name] for name in dynamics.parameters}
+        state = {name: Spot(values, {}).at(name) for name in dynamics.states}
+        if family is None:
+            yield Spot(parameters, state)
+        else:
+            named = region.target.root if region.target else ""
+            yield from (spot for spot in region.solutions(family, parameters, state) if named in ("", spot.name))
+
+
+def _at_scenario(claim: Claim, implications: Sequence[Implication], describe: Describe) -> Finding:
+    spots = claim.region.spots
+    if not spots:
+        return nowhere(claim)
+    for spot in spots:
+        truths = [implication.truths(spot) for implication in implications]
+        if all(premise < 0 or conclusion > 0 for premise, conclusion in truths) and (
+            len(truths) > 1 or truths[0][0] > 0
+        ):
+            if len(truths) > 1 and any(i.is_refuted_by(other) for i in implications for other in spots):
+                continue
+            finding = Finding("holds", "computed")
+            return finding.noting(note("for_root", names=(Symbol(spot.name),))) if len(spots) > 1 else finding
+    refuting = [spot for spot in spots if any(implication.is_refuted_by(spot) for implication in implications)]
+    if len(refuting) < len(spots):
+        return undecided("on_the_boundary" if len(spots) == 1 else "root_unnamed").noting(*describe(spots[0]))
+    witness = spots[0].witness(() if claim.values.name else None)
+    return Finding("fails", "computed", notes=tuple(describe(spots[0])), witness=witness)

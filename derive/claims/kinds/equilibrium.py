@@ -1,0 +1,177 @@
+"""The coordinates of an equilibrium, all or some of them, as formulas or as numbers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from sympy import Expr, S, Symbol
+
+from derive.algebra.substitution import unfold
+from derive.analysis.family import Equilibrium
+from derive.claims.claim import Claim, Kind, NeedsEquilibrium
+from derive.claims.comparing import LEAST_EVIDENCE, Pair, Reading, compare
+from derive.claims.identities import is_proved
+from derive.claims.numbers import TINY, is_real, same, shown
+from derive.claims.reading import Formula, equations_in
+from derive.claims.regions import Spot
+from derive.claims.types import Finding, note, undecided
+from derive.model.formula import Junction
+
+Coordinates = Mapping[Symbol, Formula]
+
+
+def judge(claim: Claim) -> Finding:
+    readings, dynamics = _readings(claim), claim.dynamics
+    points = [_point(reading, dynamics.states) for reading in readings]
+    direct = _by_substitution(claim, [point for point in points if point]) if all(points) else None
+    if "rhs" in claim.beliefs or (direct and direct.notes[:1] == (note("singular"),)):
+        return direct or undecided("never_defined")
+    if direct and direct.stands and claim.target is None:
+        return direct
+    if claim.target is None:
+        zero = tuple(state for state, formula in readings[0].items() if formula.expr == 0)
+        target = claim.subject.face(zero)
+        if len(readings[0]) < len(dynamics.states) and not (zero and target.families):
+            raise NeedsEquilibrium
+        claim = replace(claim, target=target)
+    finding = compare(claim, [Reading([_pair(claim, *item) for item in reading.items()]) for reading in readings])
+    is_numeric = all(formula.expr.is_number for formula in readings[0].values())
+    is_absent = finding.verdict == "undecided" and not claim.region.spots
+    if is_absent and claim.scenario and is_numeric and claim.subject.solved(claim.scenario).complete:
+        finding = _absent(claim, readings[0], finding)
+    elif direct and (is_absent or (finding.verdict == "undecided" and direct.verdict == "fails" and not is_numeric)):
+        finding = direct if direct.verdict == "fails" or "at" not in claim.keys else finding
+    elif direct and direct.stands and finding.verdict == "fails":
+        finding = finding.noting(note("another_solution"))
+    if finding.verdict != "fails":
+        return finding
+    beliefs = tuple({"state": {s: f.expr for s, f in reading.items() if not f.expr.has(s)}} for reading in readings)
+    return replace(finding, beliefs=beliefs)
+
+
+def _readings(claim: Claim) -> list[Coordinates]:
+    """With ± in several coordinates, the upper signs go together."""
+    entry, reader, states = claim.entry, claim.reader, claim.dynamics.states
+    if isinstance(entry.value, dict):
+        items = {
+            i.symbol(k.rstrip("^*"), states, "a state of the analysed system"): i for k, i in entry.table().items()
+        }
+    elif isinstance(entry.value, list) and len(entry.value) == len(states):
+        items = dict(zip(states, entry.items(""), strict=True))
+    else:
+        items = {}
+    if items:
+        choices = {state: [sides[-1] for sides in reader.values(item)] for state, item in items.items()}
+        signs = range(max(map(len, choices.values())))
+        return [{state: options[sign % len(options)] for state, options in choices.items()} for sign in signs]
+    found: list[Coordinates] = []
+    for sign, sides in enumerate(reader.right_sides(entry) if not isinstance(entry.value, dict | list) else []):
+        point = sides[-1] if isinstance(sides[-1], tuple) else (sides[-1],)
+        if len(point) == len(states) and not isinstance(sides[-1], Junction):
+            found.append({state: reader.formula(tree, entry) for state, tree in zip(states, point, strict=True)})
+        elif (chains := equations_in(reader.statements(entry)[sign])) and all(c.sides[0] in states for c in chains):
+            found.append({chain.sides[0]: reader.formula(chain.sides[-1], entry) for chain in chains})
+    if not found:
+        raise entry.error(
+            f'a value is needed for each of {", ".join(map(str, states))}, or a table: {{ {states[0]} = "1" }}'
+        )
+    return found
+
+
+def _point(reading: Coordinates, states: Sequence[Symbol]) -> dict[Symbol, Expr] | None:
+    """Every coordinate in the parameters alone, if the claim gives that much."""
+    point = {state: formula.expr for state, formula in reading.items()}
+    for _ in states:
+        point = {state: expr.xreplace(point) for state, expr in point.items()} if len(point) == len(states) else {}
+        if any(expr.has(state) for state, expr in point.items()):
+            return None
+    return point if point and not any(expr.has(*states) for expr in point.values()) else None
+
+
+def _by_substitution(claim: Claim, points: Sequence[Mapping[Symbol, Expr]]) -> Finding | None:
+    """Put the point into the model's own equations. None if that says nothing."""
+    dynamics, general = claim.dynamics, replace(claim, target=None).region
+    balance = dynamics.balance
+    if "rhs" in claim.beliefs:
+        balance = tuple(
+            f - s * int(dynamics.is_map) for f, s in zip(claim.beliefs["rhs"], dynamics.states, strict=True)
+        )
+    solved, undefined, against = list[Spot](), list[Spot](), list[Spot]()
+    for spot, point in ((spot, point) for spot in general.spots[: 1 if claim.scenario else None] for point in points):
+        state = {name: spot.at(expr) for name, expr in point.items()}
+        if all(map(is_real, state.values())):
+            here = Spot(spot.values, {name: value.real for name, value in state.items()}, generic=spot.generic)
+            rates = [here.at(expr) for expr in balance]
+            if any(abs(here.at(guard)) < TINY for guard in dynamics.guards):
+                undefined.append(here)
+            elif all(map(is_real, rates)):
+                (solved if all(same(rate, 0) for rate in rates) else against).append(here)
+    if undefined and not solved and not against and all(_is_inside(claim, spot) for spot in undefined):
+        return Finding("fails", "computed", notes=(note("singular"),), witness=undefined[0].witness())
+    if against and not claim.reader.has_decimals:
+        return _not_at_rest(claim, balance, against, solved)
+    if against or len(solved) < (1 if claim.scenario else LEAST_EVIDENCE):
+        return None
+    outside = () if any(_is_inside(claim, spot) for spot in solved) else (note("outside_domain"),)
+    if claim.scenario:
+        return Finding("holds", "computed", notes=outside)
+    if is_proved(general, [[expr.xreplace(point) for point in points for expr in balance]]):
+        return Finding("holds", "proved", notes=outside)
+    return Finding("holds", "sampled", len(solved), outside)
+
+
+def _is_inside(claim: Claim, spot: Spot) -> bool:
+    return not claim.dynamics.nonnegative or all(value > -TINY for value in spot.state.values())
+
+
+def _not_at_rest(
+    claim: Claim, balance: Sequence[Expr], against: Sequence[Spot], solved: Sequence[Spot]
+) -> Finding | None:
+    inside = [spot for spot in against if _is_inside(claim, spot)]
+    if not inside and any(spot.generic for spot in solved):
+        return None
+    spot, states = (inside or against)[0], claim.dynamics.states
+    moving = {
+        state: shown(rate) for state, rate in zip(states, map(spot.at, balance), strict=True) if not same(rate, 0)
+    }
+    remark = note("not_at_rest", states=tuple(moving), rates=tuple(moving.values()))
+    return Finding("fails", "computed", notes=(remark,), witness=spot.witness())
+
+
+def _absent(claim: Claim, reading: Coordinates, finding: Finding) -> Finding:
+    """The scenario has no such equilibrium in its domain; a point outside it is beyond what was solved."""
+    result = claim.subject.solved(claim.values)
+    if result.continuum or (claim.dynamics.nonnegative and any(f.expr.is_negative for f in reading.values())):
+        return finding
+    for point in result.equilibria:
+        grades = [f.digits.grade(f.expr, point.at(f.expr), point.at(state)) for state, f in reading.items()]
+        if "fails" not in grades:
+            return finding.noting(note("is_the_point", name=Symbol(point.name)))
+    listed = tuple(note("point", name=Symbol(p.name), state=tuple(p.point.values())) for p in result.equilibria)
+    witness = Spot(claim.values.values, {}).witness()
+    return Finding("fails", "computed", notes=(note("only_these", points=listed),), witness=witness)
+
+
+def _pair(claim: Claim, state: Symbol, formula: Formula) -> Pair:
+    target = claim.equilibrium
+    if state in target.zero or len(target.families) != 1:
+        return Pair(state, formula, S.Zero if state in target.zero else state)
+    family = target.families[0]
+    right = _coordinate(family, state, target.root)
+    used = {name: meaning for name, meaning in family.abbreviations.items() if _needs(right, name, family)}
+    return Pair(state, formula, state, right, used)
+
+
+def _coordinate(family: Equilibrium, state: Symbol, root: str) -> Expr:
+    branches = [branch for branch in family.branches if root in ("", family.branch_name(branch))]
+    is_root = family.polynomial and family.polynomial.variable == state
+    if is_root and len(branches) == 1 and branches[0].root is not None:
+        return branches[0].root
+    return unfold(family.coordinates.get(state, state), family.radicals)
+
+
+def _needs(expr: Expr, name: Symbol, family: Equilibrium) -> bool:
+    others = {other: meaning for other, meaning in family.abbreviations.items() if other != name}
+    return bool(unfold(expr, others).has(name))
+
+
+KIND = Kind(("equilibrium",), judge, describes_a_root=True)

@@ -1,0 +1,112 @@
+"""The verdicts on a hand derivation, for the report. Every formula is printed from its parsed tree."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from sympy import Dummy, Expr, Symbol
+
+from derive.claims.reading import DETERMINANT, TRACE
+from derive.claims.types import Checked, ClaimResult, Correction, Path
+from derive.document.maths import Maths
+from derive.document.wording import Wording
+from derive.typeset.layout import Layout
+from derive.typeset.metrics import math_width
+from derive.typeset.printer import RELATIONS, Printer
+from derive.typeset.text import escape, number
+from derive.views.claim_wording import Speaker
+
+WRONG, RIGHT = "red!75!black", "green!45!black"
+_OPERATORS = {TRACE: r"\operatorname{tr} J", DETERMINANT: r"\det J"}
+_WIDEST_INLINE = 0.9  # of a line, since a fraction or a bracket cannot break
+
+
+class Verdicts(Speaker):
+    def __init__(self, checked: Checked, maths: Maths, say: Wording) -> None:
+        super().__init__(say)
+        self.checked, self.layout = checked, maths.layout
+        self.states = maths.dynamics.states
+        self.printer = self._printer({}, False)
+
+    def _printer(self, names: Mapping[Symbol, str], starred: bool) -> Printer:
+        own = self.layout.printer.starred(self.states) if starred else self.layout.printer
+        return Printer(own.order, own.states, {**own.names, **_OPERATORS, **names})
+
+    def formula(self, expr: Expr, written: bool = False) -> str:
+        tex = self.printer.latex(expr, written)
+        return tex if math_width(tex) <= _WIDEST_INLINE * self.layout.width_pt else r"\ldots"
+
+    def number(self, value: complex) -> str:
+        leading = len(str(int(min(abs(value), 1e9))))
+        return number(value if value.imag else value.real, max(1, self.digits - leading + (abs(value) < 1)))
+
+    def maths(self, source: str) -> str:
+        return f"${source}$"
+
+    def text(self, text: str) -> str:
+        return escape(text)
+
+    def relation(self, sign: str) -> str:
+        return RELATIONS.get(sign, r"\approx" if sign == "≈" else sign)
+
+    def table(self) -> str:
+        header = [self.say(f"claims.column_{name}") for name in ("claim", "where", "verdict", "method")]
+        rows = [[escape(c.id), escape(c.where), self._verdict(c), self.method(c)] for c in self.checked.worst_first]
+        return self.layout.table(header, rows, "ppll")
+
+    def _verdict(self, claim: ClaimResult) -> str:
+        word = self.say(f"claims.{claim.verdict}")
+        return rf"\textcolor{{{WRONG}}}{{\textbf{{{word}}}}}" if claim.verdict == "fails" else word
+
+    def corrections(self, claim: ClaimResult) -> list[list[tuple[str, str]]]:
+        """For each wrong formula, its lines: some words, and a display."""
+        starred = bool(claim.equilibrium) and claim.kind not in ("groups", "scaled_system")
+        return [self._lines(correction, starred) for correction in claim.corrections]
+
+    def _lines(self, correction: Correction, starred: bool) -> list[tuple[str, str]]:
+        repair, label = correction.repair, correction.label
+        changes = repair.changes if repair else ()
+        own = next((change.marks_before for change in changes if change.name is None), () if repair else ((),))
+        before = [(label, correction.printed, own), *((c.name, c.before, c.marks_before) for c in changes if c.name)]
+        lines = [(self.say("claims.as_printed"), self._display(before, WRONG, starred))]
+        if repair:
+            after = [(change.name or label, change.after, change.marks_after) for change in changes]
+            lines.append((self.sentence(repair.note), self._display(after, RIGHT, starred)))
+        elif correction.right is not None:
+            right = [
+                (label, correction.right, ((),)),
+                *((name, meaning, ()) for name, meaning in correction.names.items()),
+            ]
+            lines.append((self.say("claims.as_derived"), self._display(right, RIGHT, starred, written=False)))
+        return lines
+
+    def _display(
+        self, rows: Sequence[tuple[Expr | None, Expr, Sequence[Path]]], colour: str, starred: bool, written: bool = True
+    ) -> str:
+        plain, names = self._printer({}, starred), dict[Symbol, str]()
+        shown: list[Any] = []
+        for label, tree, marks in rows:
+            tex = plain.latex(tree, written)
+            side: Expr | str = tree
+            if () in marks and math_width(tex) <= 0.6 * self.layout.width_pt:
+                side = rf"\textcolor{{{colour}}}{{{tex}}}"
+            elif () not in marks:
+                side = _marked(tree, marks, lambda leaf: rf"\textcolor{{{colour}}}{{{plain.latex(leaf, True)}}}", names)
+            shown.append((side,) if label is None else (plain.latex(label), side))
+        return Layout(self._printer(names, starred), self.layout.width_pt).display(shown, as_written=written)
+
+
+def _marked(tree: Expr, marks: Sequence[Path], coloured: Callable[[Expr], str], names: dict[Symbol, str]) -> Expr:
+    """Colour goes on the letters and numbers of a marked part, so that the formula can still break between them."""
+    if not marks:
+        return tree
+    if not tree.args:
+        if tree.is_Rational and tree < 0:
+            return tree
+        names[stand_in := Dummy()] = coloured(tree)
+        return stand_in
+    parts = []
+    for index, part in enumerate(tree.args):
+        inner = [path[1:] for path in marks if path[:1] in ((), (index,))]
+        is_exponent = tree.is_Pow and index == 1 and part.is_Rational
+        parts.append(part if is_exponent else _marked(part, inner, coloured, names))
+    return tree.func(*parts, evaluate=False)

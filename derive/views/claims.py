@@ -1,0 +1,122 @@
+"""Verdicts as terminal text and as JSON. The sentences are the report's own."""
+
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+from sympy import Expr
+
+from derive.claims.types import VERDICTS, Checked, ClaimResult, Correction, Witness
+from derive.views.claim_wording import Say, Speaker
+from derive.views.plain import as_written, figure, plain
+
+_WIDTH = 100
+
+
+class _Terminal(Speaker):
+    def formula(self, expr: Expr, written: bool = False) -> str:
+        return as_written(expr) if written else plain(expr)
+
+    def number(self, value: complex) -> str:
+        return figure(value, self.digits)
+
+
+def check_text(checked: Checked, say: Say) -> str:
+    if not checked.claims:
+        return say("claims.none")
+    lines = [line for claim in checked.worst_first for line in _lines(claim, _Terminal(say))]
+    counts = (
+        f"{len(found)} {say(f'claims.count_{v}', count=len(found))}" for v in VERDICTS if (found := checked.having(v))
+    )
+    return "\n".join(
+        [*lines, *[""] * bool(lines[-1]), f"{say('claims.total', count=len(checked.claims))} {', '.join(counts)}."]
+    )
+
+
+def _lines(claim: ClaimResult, speaker: Speaker) -> Iterator[str]:
+    about = filter(None, (f"line {claim.place.line}", claim.where, speaker.setting(claim), speaker.method(claim)))
+    yield f"{speaker.say('claims.' + claim.verdict):10} {_printable(claim.id)}  ({_printable('; '.join(about))})"
+    details = speaker.opening(claim)
+    details += [line for correction in claim.corrections for line in _correction(correction, speaker)]
+    details += speaker.evidence(claim)
+    for text in details:
+        yield from textwrap.wrap(
+            _printable(text), _WIDTH, initial_indent=" " * 4, subsequent_indent=" " * 8, break_on_hyphens=False
+        )
+    yield from (line for remark in claim.notes for line in remark.values.get("quoted", "").splitlines())
+    if claim.verdict != "holds":
+        yield ""
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _correction(correction: Correction, speaker: Speaker) -> Iterator[str]:
+    def row(heading: str, label: Expr | None, formula: str) -> str:
+        return f"{speaker.say('claims.' + heading):10} {'' if label is None else plain(label) + ' = '}{formula}"
+
+    yield row("printed", correction.label, as_written(correction.printed))
+    for change in correction.repair.changes if correction.repair else ():
+        if change.name:
+            yield row("printed", change.name, as_written(change.before))
+        yield row("repaired", change.name or correction.label, as_written(change.after))
+    if correction.repair:
+        yield speaker.sentence(correction.repair.note)
+    if correction.right is not None:
+        yield row("derived", correction.label, plain(correction.right))
+        yield from (row("where", name, plain(meaning)) for name, meaning in correction.names.items())
+
+
+def check_json(checked: Checked, say: Say) -> dict[str, Any]:
+    return {"format": 1, "claims": [_claim(claim, _Terminal(say)) for claim in checked.claims]}
+
+
+def _claim(claim: ClaimResult, speaker: Speaker) -> dict[str, Any]:
+    return {
+        "id": claim.id,
+        "verdict": claim.verdict,
+        "kind": claim.kind,
+        "where": claim.where,
+        "line": claim.place.line,
+        "equilibrium": claim.equilibrium or None,
+        "scenario": claim.scenario or None,
+        "method": claim.method,
+        "samples": claim.samples,
+        "notes": [{"key": remark.key, "text": speaker.sentence(remark)} for remark in claim.notes],
+        "witness": _witness(claim.witness) if claim.witness else None,
+        "corrections": [_correction_json(correction, speaker) for correction in claim.corrections],
+        "follows_from": list(claim.follows_from),
+    }
+
+
+def _correction_json(correction: Correction, speaker: Speaker) -> dict[str, Any]:
+    repair = correction.repair
+    changes = [{"name": _label(c.name), "after": as_written(c.after)} for c in repair.changes] if repair else []
+    return {
+        "label": _label(correction.label),
+        "printed": as_written(correction.printed),
+        "right": _label(correction.right),
+        "names": {name.name: plain(meaning) for name, meaning in correction.names.items()},
+        "repair": repair and {"key": repair.note.key, "text": speaker.sentence(repair.note), "changes": changes},
+    }
+
+
+def _label(expr: Expr | None) -> str | None:
+    return None if expr is None else plain(expr)
+
+
+def _number(value: Expr | complex) -> float | list[float]:
+    number = complex(value)
+    return [number.real, number.imag] if number.imag else number.real
+
+
+def _witness(witness: Witness) -> dict[str, Any]:
+    return {
+        "values": {name.name: _number(value) for name, value in witness.values.items()},
+        "state": {name.name: _number(value) for name, value in witness.state.items()},
+        "equilibrium": witness.equilibrium or None,
+        "sides": [
+            {"label": _label(s.label), "printed": _number(s.printed), "true": _number(s.true)} for s in witness.sides
+        ],
+    }
