@@ -40,7 +40,7 @@ def random_model(seed):
 
 def searched(model):
     system, values = model.system, model.scenarios[0].values
-    balance = [rhs.subs(values) - (system.kind == "map") * x for rhs, x in zip(system.rhs, system.states, strict=True)]
+    balance = [rhs.subs(values) - int(system.kind == "map") * x for rhs, x in zip(system.rhs, system.states, strict=True)]
     function = lambdify([system.states], balance)
     rng, found = np.random.default_rng(0), []
     for _ in range(120):

@@ -27,6 +27,7 @@ from derive.analysis.polynomial import (
 )
 from derive.analysis.sampling import with_free_states, with_real_roots
 from derive.analysis.solving import FaceSolver, Residual, Solution, Step
+from derive.displaying import displayed
 
 LONGEST_COORDINATE = 36
 LONGEST_THRESHOLD = 80
@@ -35,6 +36,7 @@ LONGEST_ROOT_CONDITION = 18
 Form = Literal["explicit", "root", "implicit", "continuum"]
 
 
+@displayed("name", "form")
 @dataclass(frozen=True)
 class Equilibrium:
     """A family of equilibria. A state's own symbol stands for its value at the equilibrium."""

@@ -23,6 +23,8 @@ def slope_multiplier(family: Equilibrium, dynamics: Dynamics, shaper: Shaper) ->
     if polynomial is None or list(equations) != states or dynamics.state_kernels(*equations.values()):
         return None
     last = family.residuals[0].source
+    if any(step.unknown in family.zero for step in family.steps):
+        return None
     if last not in states or any(step.source is None or step.value.has(*family.abbreviations) for step in family.steps):
         return None
     unfolded = family.branches[0].facts.unfolded(polynomial.expr)

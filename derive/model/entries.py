@@ -19,7 +19,7 @@ from derive.model.spelling import likely_meanings, nearest, suggestion
 SETTINGS = ("format", "title", "source", "kind", "domain", "signed", "assume", "initial", "infected")
 SECTIONS = (
     "equations", "definitions", "scaling", "discretise", "values", "names", "scenarios", "sweeps", "charts", "claims",
-    "abbreviations", "read",
+    "abbreviations", "read", "new_infections",
 )  # fmt: skip
 _SYNONYMS = {"parameters": "values", "params": "values", "name": "title", "type": "kind", "variables": "equations"}
 

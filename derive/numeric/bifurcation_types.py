@@ -7,6 +7,7 @@ from typing import Any, Literal
 from sympy import Symbol
 
 from derive.analysis.faces import Face
+from derive.displaying import displayed
 from derive.model.types import Scenario, Sweep
 from derive.numeric.verification import Check
 
@@ -49,6 +50,7 @@ class Bifurcation:
         return (self.coefficient or 0) * (self.frequency or 0)
 
 
+@displayed("parameter", "bifurcations")
 @dataclass(frozen=True)
 class SweepResult:
     sweep: Sweep
@@ -56,6 +58,10 @@ class SweepResult:
     bifurcations: tuple[Bifurcation, ...]  # in order of value
     exact: bool  # by exact elimination; otherwise by continuation, which is a search
     unresolved: tuple[Face, ...] = ()  # faces with equilibria that are critical over an interval, or not isolated
+
+    @property
+    def parameter(self) -> Symbol:
+        return self.sweep.parameter
 
     @property
     def complete(self) -> bool:

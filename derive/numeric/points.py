@@ -14,7 +14,8 @@ from derive.algebra.ring import TooLarge, is_finite, kernels
 from derive.algebra.substitution import substitute
 from derive.analysis.dynamics import Dynamics
 from derive.analysis.faces import Face, face_order, on_face, possible_faces, singular_faces
-from derive.numeric.search import search
+from derive.numeric.newton import evaluate
+from derive.numeric.search import is_same_point, search
 from derive.numeric.spectrum import NEGLIGIBLE
 
 SECONDS_FOR_A_FACE = 10
@@ -50,12 +51,22 @@ def find_points(dynamics: Dynamics, values: Mapping[Symbol, Expr], hints: Sequen
             starts = [[float(hint[u]) for u in unknowns] for hint in hints if not any(hint[s] for s in face)]
             per_capita = [without_factors(expr, positive) for expr in equations]
             solutions, complete = search(per_capita, unknowns, dynamics.nonnegative, starts), False
+            solutions.points += _confirmed(hints, face, equations, solutions.points, dynamics)
             solutions.points = [p for p in solutions.points if all(abs(Point(p)(g)) > NEGLIGIBLE for g in nonzero)]
         points += [{state: solved.get(state, precise.zero) for state in states} for solved in solutions.points]
         continua += [face] * solutions.continuum
     widest = [face for face in continua if not any(set(other) < set(face) for other in continua)]
     points.sort(key=lambda p: (face_order([s for s in states if p[s] == 0], states), [float(p[s]) for s in states]))
     return Found(tuple(p for p in points if not _ends_a_continuum(p, widest, balance)), tuple(widest), complete)
+
+
+def _confirmed(
+    hints: Sequence[State], face: Face, equations: Sequence[Expr], known: Sequence[State], dynamics: Dynamics
+) -> list[State]:
+    """The hints that solve the equations but that the search missed, as it may where they are not smooth."""
+    own = [h for h in hints if not dynamics.nonnegative or all((h[s] == 0) == (s in face) for s in dynamics.states)]
+    solving = [hint for hint in own if all(abs(residual) < NEGLIGIBLE**2 for residual in evaluate(equations, hint))]
+    return [hint for hint in solving if not any(is_same_point(point, hint) for point in known)]
 
 
 def _exactly(

@@ -11,12 +11,15 @@ from derive.algebra.evaluate import Point, precise, precise_point
 from derive.analysis.derivation import Derivation
 from derive.analysis.faces import Face
 from derive.analysis.family import Equilibrium, with_suffix
+from derive.displaying import displayed
 from derive.model.types import Scenario
 from derive.numeric.candidates import Candidate, candidates, is_said_to_exist
 from derive.numeric.newton import evaluate
 from derive.numeric.points import State, find_points, jacobian_at_point
 from derive.numeric.spectrum import NEGLIGIBLE, Spectrum, eigenvalues
 from derive.numeric.verification import Check, Verifier, statement
+
+_SEARCH_RESOLUTION = 1e-11
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class EquilibriumPoint:
         return self.spectrum.stable if self.spectrum else None
 
 
+@displayed("name", "equilibria")
 @dataclass(frozen=True)
 class ScenarioResult:
     scenario: Scenario
@@ -68,11 +72,14 @@ def solve_scenario(derivation: Derivation, scenario: Scenario) -> ScenarioResult
     points = []
     for state in found.points:
         match = _match(derivation, parameters, predicted, state)
-        checks = list(verifier.point_checks(match, regular)) if match else []
+        at = parameters.with_values(state)
+        spectrum = _spectrum(derivation, scenario, at, found.complete)
+        hyperbolic = spectrum is not None and spectrum.type != "non-hyperbolic"
+        checks = list(verifier.point_checks(match, regular and hyperbolic)) if match else []
         zero = tuple(s for s in states if state[s] == 0)
         if regular and zero not in derivation.equilibria.skipped and not _on_a_pivot(derivation, parameters, state):
             checks += statement("completeness", Symbol("E"), match is not None, True)
-        points.append(_described(derivation, scenario, parameters.with_values(state), match, checks))
+        points.append(_described(derivation, spectrum, at, match, checks))
 
     family_checks = {}
     for name, roots in predicted.items():
@@ -126,15 +133,24 @@ def _match(
     return None
 
 
+def _spectrum(derivation: Derivation, scenario: Scenario, at: Point, exact: bool) -> Spectrum | None:
+    """A search finds a multiple root only roughly, so it cannot tell so small an eigenvalue from a critical one."""
+    jacobian, is_map = jacobian_at_point(derivation.dynamics, scenario.values, at), derivation.dynamics.is_map
+    if jacobian is None:
+        return None
+    if exact:
+        return Spectrum.of(eigenvalues(jacobian), is_map)
+    values = eigenvalues(jacobian, _SEARCH_RESOLUTION)
+    return Spectrum.of([v / abs(v) if is_map and abs(abs(v) - 1) < _SEARCH_RESOLUTION else v for v in values], is_map)
+
+
 def _described(
-    derivation: Derivation, scenario: Scenario, at: Point, match: Candidate | None, checks: Sequence[Check]
+    derivation: Derivation, spectrum: Spectrum | None, at: Point, match: Candidate | None, checks: Sequence[Check]
 ) -> EquilibriumPoint:
     dynamics = derivation.dynamics
     point = {state: float(at(state)) for state in dynamics.states}
     rounded: dict[Expr, object] = {**at.values, **{state: precise.mpf(value) for state, value in point.items()}}
     residual = float(max(map(abs, evaluate(dynamics.balance, rounded))))
-    jacobian = jacobian_at_point(dynamics, scenario.values, at)
-    spectrum = Spectrum.of(eigenvalues(jacobian), dynamics.is_map) if jacobian else None
     if match is None:
         return EquilibriumPoint("", point, spectrum, residual, None, tuple(checks), at)
     family = match.stability.equilibrium

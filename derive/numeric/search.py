@@ -1,18 +1,21 @@
 """Look for the solutions of equations that cannot be solved exactly, by Newton's method from many starts."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from sympy import Expr, Symbol
 
-from derive.algebra.evaluate import Points
+from derive.algebra.evaluate import Points, precise
 from derive.algebra.real_roots import RealSolutions
-from derive.numeric.newton import solve_near
+from derive.analysis.faces import on_face
+from derive.numeric.newton import Values, differentiate, evaluate, solve_near
 
 STARTS = 1_200
 MOST_POINTS = 27
 _ITERATIONS = 70
 _DISTINCT = 1e-6
+_NEARLY_ZERO = 1e-6
 _MOST_ISOLATED = 12  # more singular solutions than this are taken for a continuum
 
 
@@ -32,25 +35,59 @@ def search(
     points = np.vstack([np.reshape(hints, (-1, len(unknowns))), points])
     with np.errstate(all="ignore"):
         points, singular = _converged(equations, unknowns, points, positive)
-    distinct: list[int] = []
-    for index, point in enumerate(points):
-        tolerance = _DISTINCT * (100 if singular[index] else 1)
-        if not np.isclose(points[distinct], point, rtol=tolerance, atol=0 if positive else tolerance).all(axis=1).any():
-            distinct.append(index)
-    solutions = RealSolutions(continuum=int(singular[distinct].sum()) > _MOST_ISOLATED)
-    # Periodic equations have no end of solutions: keep those nearest the origin.
-    for index in sorted(distinct, key=lambda k: np.abs(points[k]).max()):
-        if len(solutions.points) == MOST_POINTS:
-            break
-        if not (solutions.continuum and singular[index]):
-            solved = solve_near(equations, dict(zip(unknowns, points[index], strict=True)), unknowns)
-            if solved and all(not v.imag and (v > 1e-14 or not positive) for v in solved.values()):
-                cleaned = {unknown: value if abs(value) > 1e-25 else 0 * value for unknown, value in solved.items()}
-                if not any(
-                    all(abs(cleaned[u] - p[u]) <= 1e-12 * abs(p[u]) for u in unknowns) for p in solutions.points
-                ):
-                    solutions.points.append(cleaned)
+    distinct = _distinct(points, singular, positive)
+    sound = [
+        k
+        for k in distinct
+        if not positive or _is_a_root(equations, dict(zip(unknowns, map(precise.mpf, points[k]), strict=True)))
+    ]
+    solutions = RealSolutions(continuum=int(singular[sound].sum()) > _MOST_ISOLATED)
+    for index in sound:
+        if len(solutions.points) < MOST_POINTS and not (solutions.continuum and singular[index]):
+            solved = _polished(equations, dict(zip(unknowns, points[index], strict=True)), positive)
+            if solved and not any(is_same_point(solved, known) for known in solutions.points):
+                solutions.points.append(solved)
     return solutions
+
+
+def is_same_point(one: Values, other: Values) -> bool:
+    return all(abs(value - other[key]) <= 1e-11 * abs(value) + 1e-30 for key, value in one.items())
+
+
+def _distinct(points: np.ndarray, singular: np.ndarray, positive: bool) -> list[int]:
+    """Regular points first. Periodic equations have no end of solutions, so those nearest the origin are kept."""
+    kept: list[int] = []
+    for index in sorted(range(len(points)), key=lambda k: (singular[k], np.abs(points[k]).max())):
+        tolerance = _DISTINCT * (100 if singular[index] else 1)
+        near = np.abs(points[kept] - points[index]) <= tolerance * (np.abs(points[index]) + (not positive))
+        if not near.all(axis=1).any():
+            kept.append(index)
+        if len(kept) == 2 * MOST_POINTS:
+            break
+    return kept
+
+
+def _is_a_root(equations: Sequence[Expr], point: Values) -> bool:
+    """Rounding can make roots where there are none, as where log(1 + x^2) underflows."""
+    slopes = differentiate(equations, point, list(point))
+    scales = [sum(abs(entry * value) for entry, value in zip(row, point.values(), strict=True)) for row in slopes]
+    tiny = any(abs(value) < _NEARLY_ZERO for value in point.values())
+    pairs = zip(evaluate(equations, point), scales, strict=True)
+    return all(abs(r) <= 1e-6 * scale or (abs(r) < 1e-13 and not tiny) for r, scale in pairs)
+
+
+def _polished(equations: Sequence[Expr], start: Values, positive: bool) -> dict[Expr, Any] | None:
+    """A coordinate that is nearly zero is first tried as exactly zero, where Newton's method may be slow."""
+    zeros = [] if positive else [unknown for unknown, value in start.items() if abs(value) < _NEARLY_ZERO]
+    for fixed in dict.fromkeys((tuple(zeros), ())):
+        rest = [expr for expr in (on_face(expr, fixed, ()) for expr in equations) if expr != 0]
+        free = [unknown for unknown in start if unknown not in fixed]
+        solved = solve_near(rest, {**start, **dict.fromkeys(fixed, precise.zero)}, free if rest else [])
+        if solved and all(abs(residual) < 1e-25 for residual in evaluate(rest, solved)):
+            values = {unknown: precise.mpmathify(value) for unknown, value in solved.items()}
+            if all(not value.imag and (value > 1e-14 or not positive) for value in values.values()):
+                return values
+    return None
 
 
 def _converged(

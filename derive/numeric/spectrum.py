@@ -19,7 +19,7 @@ def _ball(number: Any) -> Any:
     return flint.acb(*(flint.arb((int(-man if sign else man), int(exp))) for sign, man, exp, _ in parts))
 
 
-def eigenvalues(rows: Rows) -> list[Any]:
+def eigenvalues(rows: Rows, negligible: Any = NEGLIGIBLE) -> list[Any]:
     """In order of real and then imaginary part. What is negligible beside the block's entries is exactly zero."""
     found = []
     for block in triangular_blocks(rows):
@@ -30,7 +30,7 @@ def eigenvalues(rows: Rows) -> list[Any]:
             with flint.ctx.workprec(5 * DIGITS):
                 balls = flint.acb_mat([[_ball(entry) for entry in row] for row in entries]).eig(algorithm="approx")
             values = [precise.mpc(midpoint(ball.real), midpoint(ball.imag)) for ball in balls]
-        floor = NEGLIGIBLE * min(1, max(abs(entry) for row in rows for entry in row))
+        floor = negligible * min(1, max(1e-6, *(abs(entry) for row in rows for entry in row)))
         for value in values:
             real, imaginary = (part if abs(part) > floor else precise.zero for part in (value.real, value.imag))
             found.append(precise.mpc(real, imaginary) if imaginary else real)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
@@ -19,7 +20,8 @@ from derive.numeric.search import search
 from derive.numeric.verification import Check, Verifier, compare
 
 POINTS_PER_BRANCH = 2
-_MOST_SEARCHES = 4
+_MOST_SEARCHES = 3
+_search_once = lru_cache(maxsize=16)(search)  # the families of one face share its search
 
 
 @dataclass(frozen=True)
@@ -122,9 +124,9 @@ def _searched(stability: Stability, dynamics: Dynamics, rows: Iterator[Mapping[E
     solver = FaceSolver(dynamics, family.zero)
     for values in rows:
         rounded = {symbol: Rational(f"{float(value):.4g}") for symbol, value in values.items()}
-        equations = [expr.xreplace(rounded) for expr in solver.equations().values()]
+        equations = tuple(expr.xreplace(rounded) for expr in solver.equations().values())
         parameters = precise_point(rounded)
-        for point in search(equations, solver.unknowns, dynamics.nonnegative).points:
+        for point in _search_once(equations, solver.unknowns, dynamics.nonnegative).points:
             (candidate,) = candidates(stability, parameters, point)
             if candidate.is_near(point) and all(abs(candidate.at(r.expr)) < 1e-12 for r in family.residuals):
                 regular = bool(is_said_to_exist(candidate)) and all(parameters(e) > 0 for e in dynamics.facts.positive)

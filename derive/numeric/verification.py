@@ -185,7 +185,8 @@ class Verifier:
     def _statements(self, candidate: Candidate, branch: int, spectrum: Spectrum) -> Iterator[Check]:
         stability, at = candidate.stability, candidate.at
         verdict, name = stability.verdicts[branch], Symbol(stability.equilibrium.name)
-        if spectrum.type == "non-hyperbolic":
+        margins = [abs(v) - 1 if self.dynamics.is_map else v.real for v in spectrum.values]
+        if min(map(abs, margins)) < 1e-11:  # on a boundary between the cases, as far as a search can tell
             return
         said = False if verdict.outcome in ("unstable", "critical") else all_hold(verdict.conditions, at)
         yield from statement("stability", name, said, spectrum.stable)

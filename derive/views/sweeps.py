@@ -65,7 +65,7 @@ def condition_lines(conditions: list[BifurcationCondition]) -> Iterator[str]:
             if threshold
             else f"{plain(condition.test.as_coeff_Mul()[1])} = 0"
         )
-        yield f"    {condition.kind} where {where}"
+        yield f"    {condition.kind.replace('stationary', 'fold or branch point')} where {where}"
 
 
 def sweep_lines(result: SweepResult) -> Iterator[str]:
