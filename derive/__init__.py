@@ -3,27 +3,47 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from derive.displaying import format_with
 from derive.errors import DeriveError, ModelError
 
 if TYPE_CHECKING:
-    from derive.api import analyse, report
+    from derive.api import analyse, check, report
+    from derive.claims.types import Checked, ClaimResult
     from derive.document.publishing import Report
     from derive.model.loader import load, loads
     from derive.model.types import Model
     from derive.results import Analysis
 
-__all__ = ["Analysis", "DeriveError", "Model", "ModelError", "Report", "analyse", "load", "loads", "report"]
+__all__ = [
+    "Analysis",
+    "Checked",
+    "ClaimResult",
+    "DeriveError",
+    "Model",
+    "ModelError",
+    "Report",
+    "analyse",
+    "check",
+    "load",
+    "loads",
+    "report",
+]
 
 # Imported on first use, so that `derive --help` does not wait for SymPy.
 _HOMES = {
     "Analysis": "results",
+    "Checked": "claims.types",
+    "ClaimResult": "claims.types",
     "Model": "model.types",
     "Report": "document.publishing",
     "analyse": "api",
+    "check": "api",
     "load": "model.loader",
     "loads": "model.loader",
     "report": "api",
 }
+
+format_with(lambda result: import_module("derive.notebook").markdown(result))
 
 
 def __getattr__(name: str) -> Any:

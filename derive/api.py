@@ -1,8 +1,12 @@
 """The verbs of the Python API."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
-from derive.document.publishing import Engine, Format, Report, publish
+from derive.claims.checker import check_claims
+from derive.claims.types import Checked
+from derive.document.options import Engine, Format, Options
+from derive.document.publishing import Report, publish
 from derive.model.loader import load
 from derive.model.types import Model
 from derive.progress import Progress, silent
@@ -16,6 +20,13 @@ def analyse(model: Source, *, progress: Progress = silent) -> Analysis:
     return analyse_model(model if isinstance(model, Model) else load(model), progress)
 
 
+def check(model: Source | Analysis, *, progress: Progress = silent) -> Checked:
+    """Judge the claims of a model file. Only what they need is derived, unless an analysis is given."""
+    if isinstance(model, Analysis):
+        return check_claims(model.model, model, progress)
+    return check_claims(model if isinstance(model, Model) else load(model), None, progress)
+
+
 def report(
     model: Source | Analysis,
     out: str | Path | None = None,
@@ -23,9 +34,15 @@ def report(
     lang: str = "en",
     format: Format = "pdf",
     engine: Engine = "auto",
+    appendix: bool = False,
+    prefix: str | None = None,
+    sections: str | Sequence[str] | None = None,
+    width: str | None = None,
+    templates: str | Path | None = None,
     progress: Progress = silent,
 ) -> Report:
-    """Write the report into `out`, by default reports/NAME."""
+    """Write the report into `out`, by default reports/NAME. The options are those of `derive report`."""
+    options = Options(lang, format, engine, appendix, prefix, sections, width, templates)
     analysis = model if isinstance(model, Analysis) else analyse(model, progress=progress)
     folder = Path("reports", analysis.model.name) if out is None else Path(out)
-    return publish(analysis, folder, lang, format, engine, progress)
+    return publish(analysis, folder, options, progress)

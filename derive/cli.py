@@ -10,6 +10,7 @@ import time
 import tomllib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict, fields
 from pathlib import Path
 
 import derive
@@ -17,6 +18,7 @@ from derive.errors import DeriveError, ModelError, Place
 from derive.resources import TEMPLATES, bundled_models
 
 _MODEL_HELP = "a model file, or the name of a bundled model"
+_SECTIONS_HELP = "some of: summary, model, equilibria, stability, reproduction, bifurcations, verification, check"
 _QUIET_SECONDS = 1.0
 
 
@@ -24,22 +26,32 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="derive",
         description="Local analysis of a dynamical model, verified numerically and written up.",
-        epilog="Exit status: 0 done, 2 bad input, 3 the verification disagreed or the work could not be finished.",
+        epilog="Exit status: 0 done, 1 a claim fails, 2 bad input, 3 the verification disagreed or the work stopped.",
     )
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
 
-    report = commands.add_parser("report", help="write the derivation as LaTeX and PDF")
+    report = commands.add_parser("report", help="write the derivation as LaTeX, PDF or Word")
     report.add_argument("model", metavar="MODEL", help=_MODEL_HELP)
     report.add_argument("--out", metavar="DIR", help="the folder to write (default: reports/NAME)")
     report.add_argument("--lang", default="en", help="the language of the report (default: en)")
-    report.add_argument("--format", choices=("pdf", "tex"), default="pdf")
+    report.add_argument("--format", choices=("pdf", "tex", "docx"), default="pdf", help="docx is for Word")
     report.add_argument("--engine", choices=("auto", "tex", "typst"), default="auto", help="what makes the PDF")
+    report.add_argument("--appendix", action="store_true", help="write appendix.tex and macros.tex, for a thesis")
+    report.add_argument("--prefix", help="of the appendix's labels, figures and macros (default: the model's name)")
+    report.add_argument("--sections", metavar="A,B", help=_SECTIONS_HELP)
+    report.add_argument("--width", metavar="LENGTH", help="the text width to fit (default: 16cm; 14cm for an appendix)")
+    report.add_argument("--templates", metavar="DIR", help="a folder of your own templates, preamble or wording")
     report.set_defaults(run=_report)
 
     analyse = commands.add_parser("analyse", aliases=["analyze"], help="show the results in the terminal")
     analyse.add_argument("model", metavar="MODEL", help=_MODEL_HELP)
     analyse.add_argument("--json", action="store_true", help="print JSON")
     analyse.set_defaults(run=_analyse)
+
+    check = commands.add_parser("check", help="give a verdict on each claim of a hand derivation")
+    check.add_argument("model", metavar="MODEL", help=_MODEL_HELP)
+    check.add_argument("--json", action="store_true", help="print JSON")
+    check.set_defaults(run=_check)
 
     new = commands.add_parser("new", help="write a commented starter file, NAME.toml")
     new.add_argument("name", metavar="NAME")
@@ -81,12 +93,14 @@ def _status(analysis: "derive.Analysis") -> int:
 def _report(arguments: argparse.Namespace) -> int:
     progress = _Progress()
     with _stopping_at_once():
+        from derive.document.options import Options
+
+        options = asdict(Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)}))
         analysis = derive.analyse(arguments.model, progress=progress)
-    options = {"lang": arguments.lang, "format": arguments.format, "engine": arguments.engine}
     report = derive.report(analysis, arguments.out, progress=progress, **options)
     for warning in report.warnings:
         print(f"derive: warning: {warning}", file=sys.stderr)
-    print(*filter(None, (report.tex, report.pdf)), sep="\n")
+    print(*report.files, sep="\n")
     return _status(analysis)
 
 
@@ -98,6 +112,16 @@ def _analyse(arguments: argparse.Namespace) -> int:
         analysis = derive.analyse(arguments.model, progress=_Progress())
     print(json.dumps(analysis_json(analysis), indent=1) if arguments.json else analysis_text(analysis))
     return _status(analysis)
+
+
+def _check(arguments: argparse.Namespace) -> int:
+    with _stopping_at_once():
+        from derive.document.rendering import wording
+        from derive.views.claims import check_json, check_text
+
+        checked, say = derive.check(arguments.model, progress=_Progress()), wording("en")
+    print(json.dumps(check_json(checked, say), indent=1) if arguments.json else check_text(checked, say))
+    return 1 if checked.failures else 0
 
 
 def _new(arguments: argparse.Namespace) -> int:

@@ -7,6 +7,7 @@ from functools import cached_property
 from derive.analysis.derivation import Derivation, derive_symbolically
 from derive.analysis.dynamics import prepare
 from derive.analysis.family import Equilibrium
+from derive.displaying import displayed
 from derive.model.types import Model
 from derive.numeric.bifurcation_checks import check_conditions
 from derive.numeric.bifurcation_types import SweepResult
@@ -20,6 +21,7 @@ from derive.simulation.attractors import simulate
 from derive.simulation.types import Attractor, Simulation
 
 
+@displayed("model", "equilibria", "scenarios", "sweeps", "disagreements")
 @dataclass(frozen=True)
 class Analysis:
     model: Model

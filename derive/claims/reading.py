@@ -21,7 +21,9 @@ _OF_THE_JACOBIAN = re.compile(
     r"(?<![A-Za-z])(?:\\(?:operatorname|text|mathrm)\s*\{\s*([A-Za-z]+)\s*\}|\\?([Dd]et|[Tt]race|[Tt]r))"
     r"\s*(?:\\,)?(\(|\\left\()?\s*J(?:_\{[^{}]*\}|_\w|\((?:[EP][^()]*|[^()]*,[^()]*)\)|\^\*|\^\{\*\})*(?(3)\s*(?:\\right)?\))"
 )
-_NAME_OF_A_POINT = re.compile(r"\s*\$*\s*[A-Z](?:_\{?\w+\}?|\d\w?|\^\{?\*+\}?)+\s*:?\s*(?=(?:\\left)?\(.*[,;])")
+_NAME_OF_A_POINT = re.compile(
+    r"\s*\$*\s*([A-Z](?:_\{\w+\}|_\w{1,3}|\d\w?|\^\{?\*+\}?){1,4})\s*:?\s*(?=(?:\\left)?\(.*[,;])"
+)
 _STAR = re.compile(r"\^\s*[{(]?\s*(?:\*|\\ast|\\star)")
 
 
@@ -111,7 +113,8 @@ class Reader:
         return formula
 
     def _put_right(self, tree: Expr) -> Expr:
-        met = {s: self._readings[s].written(self.model_vocabulary) for s in tree.free_symbols if s in self._readings}
+        used = tree.free_symbols
+        met = {s: entry.written(self.model_vocabulary) for s, entry in self._readings.items() if s in used}
         self.misprints |= met
         constants = {name: value for name, value in self.given.items() if value.is_number}
         return tidied(trees.substitute(tree, constants | met))
@@ -141,7 +144,8 @@ class Reader:
     def right_sides(self, entry: Entry) -> list[list[Statement]]:
         """For each reading, what stands after the first =. What stands before it only names the result."""
         text = text_of(entry)
-        if point := _NAME_OF_A_POINT.match(text):
+        point = _NAME_OF_A_POINT.match(text)
+        if point and self.is_free(re.sub(r"[{}]", "", point[1])):
             text = " " * point.end() + text[point.end() :]
         try:
             readings = self.statements(entry, text=text)

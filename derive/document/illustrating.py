@@ -10,7 +10,6 @@ from typing import Any
 from derive.simulation.types import LONGEST_PERIOD
 from derive.typeset.text import number
 
-FOLDER = "figures"
 MANIFEST = ".written-by-derive"  # lists our files, so that a later run removes no other
 
 
@@ -26,8 +25,19 @@ def short_point(values: Sequence[float]) -> str:
     return f"${cells[0]}$" if len(cells) == 1 else "$(" + "$, $".join(cells) + ")$"
 
 
-def figure_context(plates: Sequence[Any]) -> dict[str, Any]:
-    return {"figures": plates, "short": short, "short_point": short_point, "longest_period": LONGEST_PERIOD}
+def figure_folder(appendix: bool) -> str:
+    """A report and an appendix may share a folder, and neither removes the other's figures."""
+    return "appendix-figures" if appendix else "figures"
+
+
+def figure_context(plates: Sequence[Any], appendix: bool) -> dict[str, Any]:
+    return {
+        "figures": plates,
+        "figure_folder": figure_folder(appendix),
+        "short": short,
+        "short_point": short_point,
+        "longest_period": LONGEST_PERIOD,
+    }
 
 
 def write_manifest(folder: Path, files: Collection[Path]) -> list[Path]:

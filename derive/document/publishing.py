@@ -6,61 +6,96 @@ import tempfile
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
 
-from derive.document.illustrating import FOLDER, earlier_figures, write_manifest
-from derive.document.rendering import render, wording
+from derive.claims.checker import check_claims
+from derive.claims.types import Checked
+from derive.displaying import displayed
+from derive.document.illustrating import earlier_figures, figure_folder, write_manifest
+from derive.document.options import Options
+from derive.document.rendering import Renderer
 from derive.errors import ModelError, Place
 from derive.progress import Progress, silent
 from derive.results import Analysis
 from derive.typeset.compile import compile_pdf
 
-Format = Literal["pdf", "tex"]
-Engine = Literal["auto", "tex", "typst"]
 
-
+@displayed("tex", "pdf", "docx", "warnings")
 @dataclass(frozen=True)
 class Report:
     analysis: Analysis
-    tex: Path
+    tex: Path  # the report, or the appendix
     pdf: Path | None = None
     engine: str | None = None  # what made the PDF: "tex" or "typst"
     warnings: tuple[str, ...] = ()
     figures: tuple[Path, ...] = ()  # each PDF has its data beside it, as CSV
+    docx: Path | None = None
+    macros: Path | None = None  # comes with an appendix
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """All but the figures."""
+        return tuple(filter(None, (self.tex, self.macros, self.pdf, self.docx)))
 
 
-def publish(
-    analysis: Analysis,
-    out: Path,
-    lang: str = "en",
-    format: Format = "pdf",
-    engine: Engine = "auto",
-    progress: Progress = silent,
-) -> Report:
+def publish(analysis: Analysis, out: Path, options: Options, progress: Progress = silent) -> Report:
     """A report whose verification disagrees goes in the subfolder `unverified`, beside the last good one."""
     from derive.figures.gallery import draw_figures
 
+    sections, library, figures = options.chosen_sections(), options.library(), figure_folder(options.appendix)
+    is_checked = "summary" in sections or "check" in sections
+    checked = check_claims(analysis.model, analysis, progress) if is_checked else Checked(analysis.model, ())
+    renderer = Renderer(analysis, options, (), checked)
     if analysis.disagreements:
         out = out / "unverified"
-    with tempfile.TemporaryDirectory(prefix="derive-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="derive-") as scratch, library.blaming():
         folder = Path(scratch)
-        gallery = draw_figures(analysis, folder / FOLDER, wording(lang), progress)
+        gallery = draw_figures(
+            analysis,
+            folder / figures,
+            library.wording(options.lang),
+            progress,
+            prefix=renderer.prefix,
+            sweeps="bifurcations" in sections,
+            scenarios="verification" in sections,
+            png=options.format == "docx",
+        )
         progress("writing the document")
-        tex = folder / "report.tex"
-        tex.write_text(render(analysis, lang, gallery.plates), encoding="utf-8", newline="\n")
-        files, report = [tex, *write_manifest(folder / FOLDER, gallery.files)], Report(analysis, out / tex.name)
-        if format == "pdf":
-            progress("typesetting")
-            compiled = compile_pdf(tex, engine)
-            files.append(compiled.pdf)
-            report = Report(analysis, report.tex, out / compiled.pdf.name, compiled.engine, compiled.warnings)
-        targets, earlier = {out / file.relative_to(folder): file for file in files}, earlier_figures(out / FOLDER)
+        draft = _written(replace(renderer, plates=gallery.plates), folder, progress)
+        files = [*draft.files, *write_manifest(folder / figures, gallery.files)]
+        targets, earlier = {out / file.relative_to(folder): file for file in files}, earlier_figures(out / figures)
         install(targets)
     for stale in earlier - targets.keys():
         with suppress(OSError):
             stale.unlink()
-    figures = tuple(out / FOLDER / f"{plate.name}.pdf" for plate in gallery.plates)
-    return replace(report, warnings=(*gallery.warnings, *report.warnings), figures=figures)
+    pdf, docx, macros = (file and out / file.name for file in (draft.pdf, draft.docx, draft.macros))
+    drawn = tuple(out / figures / f"{plate.name}.pdf" for plate in gallery.plates)
+    warnings = (*gallery.warnings, *draft.warnings)
+    return Report(analysis, out / draft.tex.name, pdf, draft.engine, warnings, drawn, docx, macros)
+
+
+def _written(renderer: Renderer, folder: Path, progress: Progress) -> Report:
+    def write(name: str, text: str) -> Path:
+        (folder / name).write_text(text, encoding="utf-8", newline="\n")
+        return folder / name
+
+    options, library = renderer.options, renderer.options.library()
+    tex = renderer.fragment() if options.appendix else renderer.report()
+    is_empty = options.sections is not None and "\\section" not in tex
+    notes = ("this model has nothing for the chosen sections",) * is_empty
+    report = Report(renderer.analysis, write("appendix.tex" if options.appendix else "report.tex", tex), warnings=notes)
+    if options.appendix:
+        return replace(report, macros=write("macros.tex", renderer.macros()))
+    if options.format == "tex":
+        return report
+    progress("typesetting")
+    if options.format == "docx":
+        from derive.typeset.word_writer import LAYOUT_SHARE, write_docx
+
+        docx = folder / "report.docx"
+        warnings = write_docx(renderer.report(LAYOUT_SHARE), docx, library.text("word/styles.xml"))
+        return replace(report, docx=docx, warnings=notes + warnings)
+    compiled = compile_pdf(report.tex, options.engine, library.text("typst/report.typ"))
+    return replace(report, pdf=compiled.pdf, engine=compiled.engine, warnings=notes + compiled.warnings)
 
 
 def install(files: dict[Path, Path]) -> None:

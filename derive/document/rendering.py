@@ -2,20 +2,23 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from jinja2 import FileSystemLoader, StrictUndefined
-from jinja2.sandbox import SandboxedEnvironment
-
+from derive.claims.checker import check_claims
+from derive.claims.types import Checked
 from derive.document import selection
 from derive.document.bifurcation_tables import BifurcationTables
 from derive.document.epidemic import Epidemic
+from derive.document.excerpts import source_mark, with_prefix, without_dangling
 from derive.document.illustrating import figure_context
+from derive.document.macros import Macros
 from derive.document.maths import Maths, printer_for
+from derive.document.options import SECTIONS, Options
 from derive.document.tables import Tables, magnitude
+from derive.document.templating import Templates
+from derive.document.verdicts import Verdicts
 from derive.document.wording import Wording
-from derive.errors import ModelError
-from derive.resources import TEMPLATES
 from derive.results import Analysis
 from derive.typeset.layout import Layout
 from derive.typeset.names import symbol_latex
@@ -23,43 +26,64 @@ from derive.typeset.text import escape
 
 
 def languages() -> list[str]:
-    return sorted(path.stem for path in (TEMPLATES / "wording").glob("*.toml"))
+    return Templates().languages()
 
 
 def wording(lang: str) -> Wording:
-    """The sentences of a language, with the environment that fills them."""
-    if lang not in languages():
-        raise ModelError(f"no wording for the language {lang!r}; choose from {', '.join(languages())}")
-    environment = SandboxedEnvironment(
-        loader=FileSystemLoader(TEMPLATES),
-        undefined=StrictUndefined,
-        block_start_string="<%",
-        block_end_string="%>",
-        variable_start_string="<<",
-        variable_end_string=">>",
-        comment_start_string="<#",
-        comment_end_string="#>",
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    return Wording([TEMPLATES / "wording" / f"{lang}.toml"], environment)
+    """The bundled sentences of a language, with the environment that fills them."""
+    return Templates().wording(lang)
 
 
-def render(analysis: Analysis, lang: str = "en", plates: Sequence[Any] = ()) -> str:
-    """`plates` are the figures that were drawn."""
-    say = wording(lang)
-    environment = say.environment
-    environment.globals.update(_context(analysis, say) | figure_context(plates))
-    environment.filters["named"] = Maths.name
-    preamble = (TEMPLATES / "preamble.tex").read_text(encoding="utf-8")
-    return preamble + "\n" + _tidied(environment.get_template("report.tex.j2").render())
+def render(analysis: Analysis, lang: str = "en", plates: Sequence[Any] = (), checked: Checked | None = None) -> str:
+    """The full report. `plates` are the figures that were drawn."""
+    return Renderer(analysis, Options(lang), plates, checked or check_claims(analysis.model, analysis)).report()
 
 
-def _context(analysis: Analysis, say: Wording) -> dict[str, Any]:
+@dataclass(frozen=True)
+class Renderer:
+    analysis: Analysis
+    options: Options
+    plates: Sequence[Any]
+    checked: Checked
+
+    @property
+    def prefix(self) -> str:
+        return self.options.prefix_for(self.analysis.model.name) if self.options.appendix else ""
+
+    def report(self, share: float = 1.0) -> str:
+        """Formulas take at most this share of the line."""
+        return self.options.library().text("preamble.tex") + "\n" + self._excerpt("report.tex.j2", share)
+
+    def fragment(self) -> str:
+        return with_prefix(self._excerpt("fragment.tex.j2"), self.prefix)
+
+    def macros(self) -> str:
+        return self._filled("macros.tex.j2")[0]
+
+    def _excerpt(self, template: str, share: float = 1.0) -> str:
+        def full_report() -> str:
+            options = replace(self.options, appendix=False, prefix=None, sections=SECTIONS)
+            return replace(self, options=options)._filled("report.tex.j2")[0]
+
+        tex, say = self._filled(template, share)
+        return without_dangling(tex, full_report, say)
+
+    def _filled(self, template: str, share: float = 1.0) -> tuple[str, Wording]:
+        say = self.options.library().wording(self.options.lang)
+        environment = say.environment
+        environment.globals.update(
+            _context(self.analysis, self.checked, say, share * self.options.layout_width(), self.prefix),
+            sections=self.options.chosen_sections(),
+            **figure_context(self.plates, self.options.appendix),
+        )
+        environment.filters["named"] = Maths.name
+        return _tidied(environment.get_template(template).render()), say
+
+
+def _context(analysis: Analysis, checked: Checked, say: Wording, width: float, prefix: str) -> dict[str, Any]:
     derivation = analysis.derivation
     dynamics = derivation.dynamics
-    maths = Maths(dynamics, Layout(printer_for(dynamics)), say.join)
+    maths = Maths(dynamics, Layout(printer_for(dynamics), width), say.join)
     tables = Tables(analysis, maths, say)
     cited: list[str] = []
 
@@ -68,7 +92,8 @@ def _context(analysis: Analysis, say: Wording) -> dict[str, Any]:
 
     def cite(key: str) -> str:
         cited.extend([key] * (key not in cited))
-        return rf"\cite{{{label(key)}}}"
+        # An appendix lists its own sources, so it works with any bibliography of the thesis, or none.
+        return rf"{{[}}\ref{{{label('source', key)}}}{{]}}" if prefix else rf"\cite{{{label(key)}}}"
 
     return {
         "analysis": analysis,
@@ -83,6 +108,11 @@ def _context(analysis: Analysis, say: Wording) -> dict[str, Any]:
         "tables": tables,
         "bifurcation_tables": BifurcationTables(maths, tables, say),
         "epidemic": Epidemic(analysis, maths, say),
+        "checked": checked,
+        "verdicts": Verdicts(checked, maths, say),
+        "macros": Macros(analysis, maths, tables, say),
+        "prefix": prefix,
+        "source_mark": source_mark,
         "select": selection,
         "text": escape,
         "symbol": symbol_latex,

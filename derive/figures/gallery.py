@@ -6,12 +6,14 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 import numpy as np
 
+from derive.errors import ModelError
 from derive.figures.drawing import STYLE, Drawing, Say
 from derive.figures.scenarios import draw_scenario
 from derive.figures.sweeps import draw_branches, draw_orbit_diagram
@@ -28,6 +30,7 @@ from derive.simulation.regions import chart_regions
 from derive.simulation.setting import Setting
 
 _LONGEST_NAME = 60
+_PNG_DPI = 300
 
 Job = tuple[str, object, Callable[[], Drawing | None]]  # a title, the result shown, and how to draw it
 
@@ -49,26 +52,42 @@ class Gallery:
     warnings: list[str] = field(default_factory=list)
 
 
-def draw_figures(analysis: Analysis, folder: Path, say: Say, progress: Progress = silent) -> Gallery:
-    """A figure that fails is left out, with a warning."""
+def draw_figures(
+    analysis: Analysis,
+    folder: Path,
+    say: Say,
+    progress: Progress = silent,
+    *,
+    prefix: str = "",
+    sweeps: bool = True,
+    scenarios: bool = True,
+    png: bool = False,
+) -> Gallery:
+    """A figure that fails is left out, with a warning. Charts count as sweeps. A PNG is not among the files."""
     gallery, names = Gallery(), set[str]()
     # The user's own matplotlib settings are set aside, so every machine draws the same.
     defaults: dict[Any, Any] = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
     with matplotlib.rc_context({**defaults, **STYLE}), np.errstate(all="ignore"):
-        for title, subject, draw in _jobs(analysis, say):
-            name = _file_name(title, names)
+        for title, subject, draw in chain(
+            _sweep_jobs(analysis, say) if sweeps else (), _scenario_jobs(analysis, say) if scenarios else ()
+        ):
+            name = _file_name(f"{prefix} {title}", names)
             progress(f"figure {name}")
             try:
                 if drawing := draw():
                     gallery.files += _written(drawing, folder, name)
+                    if png:
+                        drawing.figure.savefig(folder / f"{name}.png", dpi=_PNG_DPI, metadata={"Software": None})
                     first = not any(plate.kind == drawing.kind for plate in gallery.plates)
                     gallery.plates.append(Plate(name, drawing.kind, subject, {**drawing.facts, "first": first}))
+            except ModelError:
+                raise
             except Exception as error:
                 gallery.warnings.append(f"the figure {name} could not be drawn ({type(error).__name__}: {error})")
     return gallery
 
 
-def _jobs(analysis: Analysis, say: Say) -> Iterator[Job]:
+def _sweep_jobs(analysis: Analysis, say: Say) -> Iterator[Job]:
     scenarios = {result.name: result for result in analysis.scenarios}
     for result in analysis.sweeps:
         scenario, parameter = scenarios[result.scenario.name], result.sweep.parameter
@@ -80,10 +99,13 @@ def _jobs(analysis: Analysis, say: Say) -> Iterator[Job]:
     for chart in analysis.model.charts:
         title = " ".join(map(str, ("chart", *chart.parameters, chart.scenario)))
         yield title, chart, partial(_chart, analysis, scenarios[chart.scenario], chart)
-    for name, scenario in scenarios.items():
-        simulation = analysis.simulations[name]
+
+
+def _scenario_jobs(analysis: Analysis, say: Say) -> Iterator[Job]:
+    for scenario in analysis.scenarios:
+        simulation = analysis.simulations[scenario.name]
         yield (
-            f"scenario {name}",
+            f"scenario {scenario.name}",
             scenario,
             partial(draw_scenario, analysis.derivation.dynamics, scenario, simulation, say),
         )

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 
+from derive.displaying import displayed
 from derive.errors import Place
 from derive.model.entries import Entry
 from derive.model.vocabulary import Vocabulary
@@ -78,6 +79,7 @@ class ClaimEntry:
     place: Place = Place()
 
 
+@displayed("name")
 @dataclass(frozen=True)
 class Model:
     """A model file, read and validated."""

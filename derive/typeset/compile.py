@@ -34,7 +34,9 @@ class _IncompleteTexError(DocumentError):
     """The TeX installation is at fault, not the document."""
 
 
-def compile_pdf(tex_file: Path, engine: Literal["auto", "tex", "typst"] = "auto") -> Compiled:
+def compile_pdf(
+    tex_file: Path, engine: Literal["auto", "tex", "typst"] = "auto", typst_style: str | None = None
+) -> Compiled:
     """Writes the PDF beside `tex_file`, whose folder is used for working files."""
     if not tex_file.is_file():
         raise DocumentError(f"there is no file {tex_file}")
@@ -51,7 +53,7 @@ def compile_pdf(tex_file: Path, engine: Literal["auto", "tex", "typst"] = "auto"
             notes = (f"{error}, so the PDF was made with Typst",)
     from derive.typeset.typst_writer import write_pdf
 
-    return Compiled(tex_file.with_suffix(".pdf"), "typst", notes + write_pdf(tex_file))
+    return Compiled(tex_file.with_suffix(".pdf"), "typst", notes + write_pdf(tex_file, typst_style))
 
 
 def _with_tex(pdflatex: str, tex_file: Path) -> Compiled:

@@ -17,7 +17,7 @@ _ALIGNMENTS = {"AlignRight": "right", "AlignCenter": "center"}
 _BLOCKS = {"proposition", "proof", "sources", "small", "footnotesize", "center", "flushleft"}
 
 
-def write_pdf(tex_file: Path) -> tuple[str, ...]:
+def write_pdf(tex_file: Path, style: str | None = None) -> tuple[str, ...]:
     """Writes the .typ and the .pdf beside the .tex, and returns the warnings."""
     import typst
 
@@ -27,7 +27,7 @@ def write_pdf(tex_file: Path) -> tuple[str, ...]:
     tree = json.dumps({**document, "meta": {}, "blocks": blocks})
     body, pandoc_warnings = run_pandoc(tree, "--from=json", "--to=typst-smart", "--wrap=none")
     typst_file = tex_file.with_suffix(".typ")
-    style = (TEMPLATES / "typst" / "report.typ").read_text(encoding="utf-8")
+    style = style or (TEMPLATES / "typst" / "report.typ").read_text(encoding="utf-8")
     typst_file.write_text(f"{style}\n{body}", encoding="utf-8")
     try:
         pdf, typst_warnings = typst.compile_with_warnings(
@@ -42,6 +42,11 @@ def write_pdf(tex_file: Path) -> tuple[str, ...]:
     assert isinstance(pdf, bytes)
     tex_file.with_suffix(".pdf").write_bytes(pdf)
     return (*warnings, *pandoc_warnings, *(warning.message for warning in typst_warnings))
+
+
+def _length(tex: str) -> str:
+    """Pandoc makes a percentage of a share of the line, but passes the whole line on as it stands."""
+    return "100%" if tex.strip() in (r"\linewidth", r"\textwidth", r"\columnwidth") else tex
 
 
 def _inline(code: str) -> Element:
@@ -114,7 +119,7 @@ class _Filter:
             body, caption = walk(content[2], self.visit), walk(content[1][1], self.visit)
             return [_block("#illustration["), *body, _block("]["), *caption, _block("]")]
         if kind == "Image":
-            width = dict(content[0][2]).get("width", "auto")
+            width = _length(dict(content[0][2]).get("width", "auto"))
             return [_inline(f"#box(image({typst_string(content[2][0])}, width: {width}));")]
         return None
 

@@ -1,0 +1,202 @@
+"""Results as Markdown with maths, which is what a notebook shows."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import singledispatch
+from typing import Any
+
+from derive.analysis.family import Equilibrium
+from derive.claims.types import Checked, ClaimResult
+from derive.document import conditions
+from derive.document.maths import printer_for
+from derive.document.publishing import Report
+from derive.document.rendering import wording
+from derive.document.wording import Wording
+from derive.model.types import Model, System
+from derive.numeric.bifurcation_types import SweepResult
+from derive.numeric.scenarios import ScenarioResult
+from derive.results import Analysis
+from derive.typeset.names import symbol_latex
+from derive.typeset.printer import RELATIONS, Printer
+from derive.typeset.text import number
+from derive.views.claim_wording import Speaker
+
+
+def markdown(result: object) -> str:
+    return "\n\n".join(filter(None, _blocks(result, wording("en"))))
+
+
+@singledispatch
+def _blocks(result: Any, say: Wording) -> Iterator[str]:
+    raise TypeError(f"a {type(result).__name__} has no display")
+
+
+@_blocks.register
+def _model(model: Model, say: Wording) -> Iterator[str]:
+    yield f"**{_text(model.title or model.name)}**"
+    yield _system(model.system, Printer((*model.system.parameters, *model.system.states), model.system.states))
+
+
+@_blocks.register
+def _analysis(analysis: Analysis, say: Wording) -> Iterator[str]:
+    derivation, dynamics = analysis.derivation, analysis.derivation.dynamics
+    printer = printer_for(dynamics)
+    tex = printer.starred(dynamics.states).latex
+    yield f"**{_text(analysis.model.title or analysis.model.name)}**"
+    yield _system(dynamics.system, printer)
+    rows = []
+    for result in derivation.stability:
+        family = result.equilibrium
+        point = ", ".join("0" if state in family.zero else tex(state) for state in dynamics.states)
+        for index, branch in enumerate(family.branches):
+            stable = conditions.stability(result.verdicts[index] if result.verdicts else None, tex, say)
+            name = symbol_latex(family.branch_name(branch))
+            rows.append([f"${name} = ({point})$", f"${conditions.existence(family, branch, tex, say)}$", f"${stable}$"])
+    yield _table([say(f"summary.{k}", is_map=dynamics.is_map) for k in ("equilibrium", "exists_if", "stable_if")], rows)
+    if derivation.reproduction and derivation.reproduction.value is not None:
+        yield _aligned([(tex(derivation.reproduction.name), "=", tex(derivation.reproduction.value))])
+    yield say("notebook.skipped") * bool(derivation.equilibria.skipped)
+    yield say("notebook.verified", count=len(analysis.checks), disagreements=len(analysis.disagreements))
+
+
+@_blocks.register
+def _equilibrium(family: Equilibrium, say: Wording) -> Iterator[str]:
+    states = tuple(dict.fromkeys((*family.unknowns, *family.coordinates, *family.zero)))
+    printer = Printer((), states).starred(states)
+    tex, polynomial = printer.latex, family.polynomial
+    rows = [(tex(state), "=", "0") for state in family.zero if state not in family.coordinates]
+    rows += [(tex(state), "=", tex(value)) for state, value in family.coordinates.items()]
+    if polynomial:
+        rows.append((tex(polynomial.named), "=", tex(polynomial.expr, variable=polynomial.variable) + " = 0"))
+    else:
+        rows += [("0", "=", tex(residual.expr)) for residual in family.residuals]
+    rows += [(tex(name), "=", tex(value)) for name, value in {**family.radicals, **family.abbreviations}.items()]
+    yield f"${symbol_latex(family.name)}$"
+    yield _aligned(rows)
+    for branch in family.branches:
+        root = f"{tex(polynomial.variable)} = {tex(branch.root)}" if polynomial and branch.root is not None else ""
+        yield say(
+            "notebook.exists",
+            name=symbol_latex(family.branch_name(branch)),
+            root=root,
+            always=not (branch.conditions or branch.either or (family.residuals and not root)),
+            conditions=conditions.existence(family, branch, tex, say),
+        )
+
+
+@_blocks.register
+def _scenario(result: ScenarioResult, say: Wording) -> Iterator[str]:
+    values = [f"${symbol_latex(name.name)} = {_short(value)}$" for name, value in result.scenario.values.items()]
+    yield say("notebook.scenario", name=_text(result.name), values=", ".join(values))
+    rows = [
+        [
+            f"${symbol_latex(point.name)}$",
+            f"$({_numbers(list(point.point.values()))})$",
+            f"${_numbers(point.spectrum.values)}$" if point.spectrum else "",
+            say(f"types.{point.spectrum.type if point.spectrum else 'no Jacobian'}"),
+        ]
+        for point in result.equilibria
+    ]
+    yield _table(["", *(say(f"tables.{key}") for key in ("point", "eigenvalues", "type"))], rows)
+    yield say("notebook.found", count=len(rows), complete=result.complete, continuum=result.continuum)
+
+
+@_blocks.register
+def _sweep(result: SweepResult, say: Wording) -> Iterator[str]:
+    sweep, parameter = result.sweep, symbol_latex(result.sweep.parameter.name)
+    span = rf"{_short(sweep.low)} \le {parameter} \le {_short(sweep.high)}"
+    yield say("notebook.scenario", name=_text(result.scenario.name), values=f"${span}$")
+    rows = [
+        [
+            f"${number(point.value)}$",
+            say(f"kinds.{point.type}") + (f" ({say('summary.' + point.criticality)})" if point.criticality else ""),
+            ", ".join(f"${symbol_latex(name)}$" for name in point.families),
+            f"$({_numbers(list(point.point.values()))})$",
+        ]
+        for point in result.bifurcations
+    ]
+    yield _table([f"${parameter}$", say("bifurcations.kind"), "", say("tables.point")], rows)
+    yield say("notebook.found", count=len(rows), complete=result.complete, continuum=False)
+
+
+@_blocks.register
+def _report(report: Report, say: Wording) -> Iterator[str]:
+    yield from _analysis(report.analysis, say)
+    yield say("notebook.written", files=say.join([_text(str(file)) for file in report.files]))
+    yield from map(_text, report.warnings)
+
+
+class _Speaker(Speaker):
+    def formula(self, expr: Any, written: bool = False) -> str:
+        return Printer(()).latex(expr, written)
+
+    def number(self, value: complex) -> str:
+        return number(value)
+
+    def maths(self, source: str) -> str:
+        return f"${source}$"
+
+    def text(self, text: str) -> str:
+        return _text(text)
+
+    def relation(self, sign: str) -> str:
+        return RELATIONS.get(sign, sign)
+
+
+@_blocks.register
+def _checked(checked: Checked, say: Wording) -> Iterator[str]:
+    speaker = _Speaker(say)
+    header = [say(f"claims.column_{name}") for name in ("claim", "where", "verdict", "method")]
+    rows = [[_text(c.id), _text(c.where), say(f"claims.{c.verdict}"), speaker.method(c)] for c in checked.worst_first]
+    yield _table(header, rows) or _text(say("claims.none"))
+    for claim in checked.failures:
+        yield from _claim(claim, say)
+
+
+@_blocks.register
+def _claim(claim: ClaimResult, say: Wording) -> Iterator[str]:
+    speaker = _Speaker(say)
+    yield " ".join([f"**{_text(claim.id)}: {say(f'claims.{claim.verdict}')}.**", *speaker.opening(claim)])
+    for correction in claim.corrections:
+        label = "" if correction.label is None else f"{speaker.formula(correction.label)} = "
+        yield say("claims.as_printed")
+        yield f"$${label}{speaker.formula(correction.printed, True)}$$"
+        if correction.repair:
+            yield speaker.sentence(correction.repair.note)
+        elif correction.right is not None:
+            yield say("claims.as_derived")
+            yield f"$${label}{speaker.formula(correction.right)}$$"
+            yield _aligned([(speaker.formula(name), "=", speaker.formula(v)) for name, v in correction.names.items()])
+    yield " ".join(speaker.evidence(claim))
+
+
+def _system(system: System, printer: Printer) -> str:
+    rows = [(printer.latex(s), printer.latex(rhs, True)) for s, rhs in zip(system.states, system.written, strict=True)]
+    if system.kind == "map":
+        return _aligned([(state, r"\mapsto", rhs) for state, rhs in rows])
+    return _aligned([(rf"\frac{{d{state}}}{{d{printer.latex(system.time)}}}", "=", rhs) for state, rhs in rows])
+
+
+def _aligned(rows: Sequence[tuple[str, str, str]]) -> str:
+    lines = " \\\\\n".join(f"{left} &{relation} {right}" for left, relation, right in rows)
+    return f"$$\\begin{{aligned}}\n{lines}\n\\end{{aligned}}$$" if rows else ""
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """A bar in a formula would end its cell."""
+    lines = [[cell.replace("|", r"\vert ") for cell in row] for row in (header, [":--"] * len(header), *rows)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines) if rows else ""
+
+
+def _numbers(values: Sequence[complex]) -> str:
+    return r",\ ".join(map(number, values))
+
+
+def _short(value: Any) -> str:
+    return f"{float(value):.10g}" if not value or 1e-4 <= abs(value) < 1e6 else number(float(value))
+
+
+def _text(text: str) -> str:
+    """A user's words, with nothing left that Markdown or HTML would act on, and no dollar to pair with another."""
+    safe = re.sub(r"[\\`*_\[\]<>&|#~!]", lambda match: f"&#{ord(match[0])};", " ".join(text.split()))
+    return safe.replace("$", "<span>&#36;</span>")

@@ -1,0 +1,103 @@
+"""Users' own templates, the checks of the options, and reproducible output."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import derive
+from derive.cli import main
+from derive.typeset.compile import compile_pdf
+
+
+def folder_with(tmp_path, files):
+    for name, text in files.items():
+        (tmp_path / "own" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "own" / name).write_text(text)
+    return tmp_path / "own"
+
+
+def test_a_template_the_preamble_and_one_entry_are_overridden(bundled, tmp_path):
+    own = {
+        "model.tex.j2": '<% include "bundled/model.tex.j2" %><% include "note.tex.j2" %>',
+        "note.tex.j2": '<< say("mine.note") >>',
+        "preamble.tex": "% my preamble",
+        "wording/nl.toml": '[stability]\ntitle = "Stabiliteit"\n[mine]\nnote = "Noot << model.name >>"',
+    }
+    options = {"format": "tex", "lang": "nl", "templates": folder_with(tmp_path, own)}
+    tex = derive.report(bundled("logistic"), tmp_path, sections="model,stability", **options).tex.read_text()
+    assert tex.startswith("% my preamble")
+    assert all(part in tex for part in (r"\label{eq:system}", "Noot logistic", r"\section{Stabiliteit}", "Jacobian"))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("model.tex.j2", "a\n<% if %>", "model.tex.j2:2: Expected an expression"),
+        ("model.tex.j2", "a\nb\n<< modle.name >>", "model.tex.j2:3: 'modle' is undefined"),
+        ("model.tex.j2", "\n<< say('model.titel') >>", "model.tex.j2:2: there is no wording entry model.titel (did"),
+        ("model.tex.j2", "<% include 'model.tex.j2' %>", "model.tex.j2:1: this includes itself"),
+        ("modle.tex.j2", "", "did you mean model.tex.j2"),
+        ("notes.txt", "", "overrides nothing"),
+        ("wording/en.toml", "[model]\n\ntitel = 'a'", "en.toml:3: model.titel: there is no such entry"),
+        ("wording/en.toml", "[model]\ntitle = '<< nothing >>'", "en.toml:2: model.title: 'nothing' is undefined"),
+        ("wording/en.toml", "[model]\ntitle = 3", "en.toml:2: model.title: an entry must be text"),
+        ("wording/en.toml", "[model]\ntitle = a\n", "en.toml:2: not a wording file"),
+        pytest.param(
+            "model.tex.j2",
+            "a\n<< model.name >> \\nosuchcommand b",
+            "model.tex.j2:2: with these templates, pdflatex failed",
+            marks=pytest.mark.skipif(not shutil.which("pdflatex"), reason="no TeX"),
+        ),
+    ],
+)
+def test_a_mistake_in_a_template_has_a_place(tmp_path, capsys, name, text, message):
+    own, out = folder_with(tmp_path, {name: text}), tmp_path / "out"
+    assert main(["report", "logistic", "--sections", "model", "--templates", str(own), "--out", str(out)]) == 2
+    assert message in capsys.readouterr().err and not out.exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--lang xx", "no wording for the language"),
+        ("--sections model,stabilty", "did you mean stability"),
+        ("--sections ,", "choose from summary"),
+        ("--templates nowhere", "no such folder"),
+        ("--width 14", "a number and a unit"),
+        ("--width 1cm", "between"),
+        ("--appendix --prefix a}b", "letters, digits or hyphens"),
+        ("--prefix a", "add --appendix"),
+        ("--appendix --format docx", "an appendix is LaTeX"),
+    ],
+)
+def test_options_are_checked_before_the_model_is_read(capsys, options, message):
+    assert main(["report", "absent.toml", *options.split()]) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_the_tex_does_not_depend_on_the_hash_seed(tmp_path):
+    script = (
+        "import derive, sys\n"
+        "for name in ('holling_antipredator', 'seirs', 'ricker'):\n"
+        "    derive.report(name, f'{sys.argv[1]}/{name}', appendix=True)"
+    )
+    runs = [
+        subprocess.Popen([sys.executable, "-c", script, tmp_path / seed], env={**os.environ, "PYTHONHASHSEED": seed})
+        for seed in "12"
+    ]
+    assert [run.wait() for run in runs] == [0, 0]
+    first, second = ([file.read_bytes() for file in sorted((tmp_path / seed).rglob("*.tex"))] for seed in "12")
+    assert len(first) == 6 and first == second
+
+
+@pytest.mark.parametrize("width", [r"\linewidth", r"\textwidth", r"0.5\linewidth", "3cm"])
+def test_typst_reads_a_figures_width(tmp_path, width):
+    from matplotlib.figure import Figure
+
+    Figure((2, 1)).savefig(tmp_path / "picture.pdf")
+    file = tmp_path / "page.tex"
+    file.write_text(rf"\begin{{document}}\includegraphics[width={width}]{{picture.pdf}}\end{{document}}")
+    assert compile_pdf(file, "typst").warnings == ()
