@@ -65,16 +65,28 @@ def factorise(poly: Poly) -> tuple[int, list[tuple[Poly, int]]]:
     check_clock()
     if poly.is_zero():
         return 0, []
+    context, monomial = poly.context(), poly.term_content()
+    if poly.leading_coefficient() < 0:
+        monomial = -monomial
+    found = [(context.gen(v), int(k)) for v, k in enumerate(monomial.degrees()) if k]
+    rest = poly / monomial
+    # Most polynomials here are linear in some generator, and then one gcd does the work of a factorisation.
+    while not rest.is_one() and 1 in (degrees := rest.degrees()):
+        common = rest.derivative(degrees.index(1)).gcd(rest)
+        found.append((rest / common, 1))
+        rest = common
+    return int(monomial.leading_coefficient()), found if rest.is_one() else found + _factors(rest)
+
+
+def _factors(primitive: Poly) -> list[tuple[Poly, int]]:
     try:
-        content, found = poly.factor()
+        found = primitive.factor()[1]
     except OverflowError:
         # python-flint cannot sort integer factors whose coefficients pass a machine word; over Q it can.
-        ring = poly.context()
-        rational = flint.fmpq_mpoly_ctx.get(ring.names(), "lex").from_dict(poly.to_dict())
-        scale, over_q = rational.factor()
-        content = scale.p
+        ring = primitive.context()
+        over_q = flint.fmpq_mpoly_ctx.get(ring.names(), "lex").from_dict(primitive.to_dict()).factor()[1]
         found = [(ring.from_dict({m: c.p for m, c in factor.terms()}), k) for factor, k in over_q]
-    return int(content), [(factor, int(k)) for factor, k in found]
+    return [(factor, int(k)) for factor, k in found]
 
 
 def irreducibles(poly: Poly) -> list[Poly]:
@@ -116,6 +128,8 @@ class Fraction:
     def of(num: Poly, den: Poly | None = None) -> Fraction:
         if den is None:
             return Fraction(num, num.context().constant(1))
+        if den.is_one():
+            return Fraction(num, den)
         if den.is_zero():
             raise ZeroDivisionError
         common = num.gcd(den)
@@ -132,7 +146,8 @@ class Fraction:
             return Fraction.of(self.num + other.num, self.den)
         common = self.den.gcd(other.den)
         mine, theirs = self.den / common, other.den / common
-        return Fraction.of(times(self.num, theirs) + times(other.num, mine), times(self.den, theirs))
+        total = Fraction.of(times(self.num, theirs) + times(other.num, mine), common)
+        return total if total.is_zero() else Fraction(total.num, times(times(total.den, mine), theirs))
 
     __radd__ = __add__
 
@@ -144,7 +159,8 @@ class Fraction:
 
     def __mul__(self, other: Fraction | int) -> Fraction:
         other = self._lift(other)
-        return Fraction.of(times(self.num, other.num), times(self.den, other.den))
+        first, second = Fraction.of(self.num, other.den), Fraction.of(other.num, self.den)
+        return Fraction(times(first.num, second.num), times(first.den, second.den))
 
     __rmul__ = __mul__
 

@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 from sympy import Expr, Rational, S, Symbol
 
-from derive.algebra.evaluate import Point, Points, precise, precise_point
+from derive.algebra.evaluate import DIGITS, Point, Points, precise, precise_point
 from derive.analysis.derivation import Derivation
 from derive.analysis.dynamics import Dynamics
 from derive.analysis.sampling import parameter_samples
@@ -66,7 +66,8 @@ def _scaling_checks(dynamics: Dynamics) -> Iterator[Check]:
 def _jacobian_checks(derivation: Derivation) -> Iterator[Check]:
     dynamics = derivation.dynamics
     at = Point(random_values((*dynamics.states, *dynamics.parameters)))
-    rows = differentiate(dynamics.scaled.rhs, at.values, dynamics.states)
+    with precise.workdps(4 * DIGITS):  # at a random point the terms may differ by many orders of magnitude
+        rows = differentiate(dynamics.scaled.rhs, at.values, dynamics.states)
     for entry, numerical in zip(derivation.jacobian, (value for row in rows for value in row), strict=True):
         yield from compare("entry", Symbol(derivation.jacobian_name), [at(entry)], numerical)
 
