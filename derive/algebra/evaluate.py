@@ -1,7 +1,7 @@
 """The value of an expression tree, on NumPy arrays or at high precision."""
 
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import cached_property, reduce
 from operator import add, mul
 from typing import Any
 
@@ -80,6 +80,10 @@ class Points(Point):
             return super().__call__(expr)
 
     def __len__(self) -> int:
+        return self._length
+
+    @cached_property
+    def _length(self) -> int:
         return max(map(np.size, self.values.values()), default=1)
 
     def column(self, expr: Expr) -> np.ndarray:

@@ -16,7 +16,7 @@ from derive.algebra.solver import Answer, Clause, Constraint, satisfy
 from derive.algebra.substitution import unfold
 
 MOST_INSPECTED_TERMS = 3_000
-LONGEST_UNFOLDED = 1_500
+LONGEST_UNFOLDED = 700
 _NOISE = 1e-9
 
 

@@ -19,7 +19,7 @@ def substitute(expr: Expr, values: Mapping[Expr, Expr], positive: Collection[Exp
     if not expr.has(*values):
         return expr
     if not kernels(expr):
-        return expr.xreplace(values)
+        return expr.xreplace(values) if any(values.values()) else _zeroed(expr, values)
     result = expr.xreplace(values)
     if not is_finite(result):
         result = powsimp(expr, combine="exp").xreplace(values)  # x**n/x
@@ -29,6 +29,18 @@ def substitute(expr: Expr, values: Mapping[Expr, Expr], positive: Collection[Exp
     )
     twins = {symbol: _positive_twin(symbol) for symbol in result.free_symbols if symbol in positive}
     return result.xreplace(twins).xreplace({twin: symbol for symbol, twin in twins.items()})
+
+
+def _zeroed(expr: Expr, symbols: Collection[Expr]) -> Expr:
+    """A rational expression with some symbols zero. SymPy would ask of every other factor whether it is finite."""
+    if not expr.args:
+        return S.Zero if expr in symbols else expr
+    args = tuple(_zeroed(arg, symbols) for arg in expr.args)
+    if any(arg is S.NaN for arg in args) or (expr.is_Pow and args[0] is S.Zero and args[1].is_negative):
+        return S.NaN
+    if expr.is_Mul and any(arg is S.Zero for arg in args):
+        return S.Zero
+    return expr if args == expr.args else expr.func(*args)
 
 
 def unfold(expr: Expr, definitions: Mapping[Expr, Expr]) -> Expr:

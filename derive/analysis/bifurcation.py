@@ -16,6 +16,8 @@ from derive.analysis.stability import Stability
 from derive.analysis.thresholds import Threshold, moves_with, solve_condition
 from derive.analysis.verdicts import Judge
 
+MOST_FAMILIES_WORKED_OUT = 8  # with more, Sotomayor's quantities are derived only for a swept parameter
+
 
 @dataclass(frozen=True)
 class BifurcationCondition:
@@ -72,7 +74,7 @@ def bifurcation_conditions(
                 equation = judges[possible[0]].condition(criterion.quantity)
             shown = (family.name,) if len(names) in (0, len(family.branches)) else tuple(names)
             condition = BifurcationCondition(kind, stability, shown, factor, test, equation)
-            if completed := _with_threshold(_with_rates(condition), dynamics, found.assumed):
+            if completed := _with_threshold(_with_rates(condition), dynamics, found):
                 yield completed
 
 
@@ -129,7 +131,7 @@ def _with_rates(condition: BifurcationCondition) -> BifurcationCondition:
 
 
 def _with_threshold(
-    condition: BifurcationCondition, dynamics: Dynamics, assumed: Sequence[Expr]
+    condition: BifurcationCondition, dynamics: Dynamics, found: Equilibria
 ) -> BifurcationCondition | None:
     """None if the condition holds only where the equilibrium does not exist."""
     stability, kind = condition.stability, condition.kind
@@ -142,12 +144,13 @@ def _with_threshold(
         return condition
     if point_at(threshold, stability, dynamics) is None or facts_at(threshold, stability, dynamics).excludes():
         return None
-    if kind != "transcritical":
+    swept = any(sweep.parameter == threshold.parameter for sweep in dynamics.model.sweeps)
+    if kind != "transcritical" or (len(found.families) > MOST_FAMILIES_WORKED_OUT and not swept):
         return condition
     formulas = sotomayor_formulas(threshold, condition.factor, stability, dynamics)
     if formulas and formulas.quadratic == 0:
         # Where the derivation assumed a value away, a whole line of equilibria may pass through the point.
-        exceptional = any(is_zero(expr.xreplace({threshold.parameter: threshold.value})) for expr in assumed)
+        exceptional = any(is_zero(expr.xreplace({threshold.parameter: threshold.value})) for expr in found.assumed)
         kind = "degenerate" if exceptional else "pitchfork"
     return replace(condition, sotomayor=formulas, kind=kind)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from sympy import Add, Dummy, Expr, Function, ImmutableMatrix, S, Symbol, sqrt
 
@@ -22,7 +23,7 @@ LONGEST_EXPLICIT = 36
 LONGEST_EIGENVALUE_PAIR = 12
 MOST_NAMED_TERMS = 24
 MOST_NAMED_ENTRIES = 30
-MOST_EXPANDED_TERMS = 90
+MOST_EXPANDED_TERMS = 40
 _LETTERS = ("a", "b", "c", "v", "w", "n")
 
 
@@ -79,7 +80,7 @@ class Characteristic:
     factors: tuple[Factor, ...]
     namer: Namer = field(repr=False, compare=False)
 
-    @property
+    @cached_property
     def definitions(self) -> dict[Expr, Expr]:
         found = dict(zip(self.entries, self.matrix, strict=True))
         return found | {q.name: q.formula for factor in self.factors for q in factor.quantities}
@@ -209,7 +210,7 @@ class _Builder:
     def _explicit(self, formula: Expr) -> Expr | None:
         """The formula in states and parameters, if that is short."""
         expr = unfold(formula, self.names)
-        if expr.has(MinorSum) or size(expr) > 12 * LONGEST_EXPLICIT:
+        if expr.has(MinorSum) or size(expr) > 4 * LONGEST_EXPLICIT:
             return None
         options = [expr] if size(expr) <= LONGEST_EXPLICIT // 2 or _is_trace(formula) else []
         polynomial = self.family.polynomial

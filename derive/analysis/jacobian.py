@@ -110,7 +110,7 @@ class _Simplifier:
         ring = Ring.of(result)
         try:
             fraction = ring.fraction(result)
-            if len(fraction) > (60 if rival is None else 4 + 1.5 * size(rival)):
+            if len(fraction) > (32 if rival is None else 4 + 1.5 * size(rival)):
                 return None
             return self.shaper.fraction(ring, fraction)
         except (TooLarge, ZeroDivisionError):

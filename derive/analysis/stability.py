@@ -1,6 +1,7 @@
 """The local stability of one family of equilibria."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from sympy import Expr, ImmutableMatrix
 
@@ -26,7 +27,7 @@ class Stability:
     neutral: tuple[Factor, ...] = ()  # the eigenvalues along a continuum, which the verdicts leave out
     shaper: Shaper = field(default=Shaper(), repr=False, compare=False)
 
-    @property
+    @cached_property
     def definitions(self) -> dict[Expr, Expr]:
         """Every name in the formulas for this equilibrium."""
         found = self.equilibrium.definitions | (self.characteristic.definitions if self.characteristic else {})

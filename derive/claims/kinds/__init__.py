@@ -13,12 +13,13 @@ from derive.claims.kinds import (
     period,
     polynomial,
     quantities,
+    reproduction,
     scaling,
     stability,
 )
 
 _MODULES = (
     scaling, equilibrium, polynomial, cardan, existence, counting, jacobian, characteristic, quantities, eigenvalues,
-    stability, bifurcation, period, identity,
+    stability, bifurcation, period, reproduction, identity,
 )  # fmt: skip
 KINDS = {statement: module.KIND for module in _MODULES for statement in module.KIND.statements}
