@@ -14,6 +14,7 @@ from derive.claims.subject import Subject
 from derive.claims.types import Beliefs, Checked, ClaimResult, Finding, note, undecided
 from derive.errors import ModelError
 from derive.model.entries import Entry
+from derive.model.formula import UnknownSymbolError
 from derive.model.types import Model
 from derive.progress import Progress, silent
 from derive.results import Analysis
@@ -130,7 +131,8 @@ def _judge(claim: Claim) -> _Judged:
     except Undecidable as reason:
         return _Judged(claim, reason.finding)
     except ModelError as error:
-        return _Judged(claim, _unreadable(error))
+        is_original = isinstance(error, UnknownSymbolError) and claim.subject.model.vocabulary.spelt(error.name)
+        return _Judged(claim, _unreadable(error).noting(*[note("original_name")] * bool(is_original)))
     except (TooLarge, ArithmeticError, RecursionError):
         return _Judged(claim, undecided("too_large"))
 

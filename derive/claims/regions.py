@@ -145,7 +145,9 @@ class Region:
 
     @cached_property
     def admissible(self) -> np.ndarray:
-        return np.asarray(self.cloud.inside & (self.given.screen(self.cloud.points) > 0))
+        """A double root has no name. It is a boundary, unless a hypothesis asks for it."""
+        named = (self.cloud.names != "") | (self.target is None or bool(self.pins))
+        return np.asarray(named & self.cloud.inside & (self.given.screen(self.cloud.points) > 0))
 
     def values_at(self, points: Points, index: int) -> dict[Symbol, Expr]:
         parameters = self.subject.dynamics.parameters

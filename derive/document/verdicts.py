@@ -1,9 +1,10 @@
 """The verdicts on a hand derivation, for the report. Every formula is printed from its parsed tree."""
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from typing import Any
 
-from sympy import Dummy, Expr, Symbol
+from sympy import Dummy, Expr, Pow, Symbol, UnevaluatedExpr
 
 from derive.claims.reading import DETERMINANT, TRACE
 from derive.claims.types import Checked, ClaimResult, Correction, Path
@@ -31,11 +32,19 @@ class Verdicts(Speaker):
         own = self.layout.printer.starred(self.states) if starred else self.layout.printer
         return Printer(own.order, own.states, {**own.names, **_OPERATORS, **names})
 
+    def about(self, claim: ClaimResult) -> "Verdicts":
+        """For the sentences of one claim: at an equilibrium, the states have stars."""
+        own = copy(self)
+        own.printer = self._printer({}, _is_starred(claim))
+        return own
+
     def formula(self, expr: Expr, written: bool = False) -> str:
         tex = self.printer.latex(expr, written)
         return tex if math_width(tex) <= _WIDEST_INLINE * self.layout.width_pt else r"\ldots"
 
     def number(self, value: complex) -> str:
+        if not value.imag and len(repr(value.real)) <= self.digits + 2 and "e" not in repr(value.real):
+            return repr(value.real)
         leading = len(str(int(min(abs(value), 1e9))))
         return number(value if value.imag else value.real, max(1, self.digits - leading + (abs(value) < 1)))
 
@@ -59,8 +68,7 @@ class Verdicts(Speaker):
 
     def corrections(self, claim: ClaimResult) -> list[list[tuple[str, str]]]:
         """For each wrong formula, its lines: some words, and a display."""
-        starred = bool(claim.equilibrium) and claim.kind not in ("groups", "scaled_system")
-        return [self._lines(correction, starred) for correction in claim.corrections]
+        return [self._lines(correction, _is_starred(claim)) for correction in claim.corrections]
 
     def _lines(self, correction: Correction, starred: bool) -> list[tuple[str, str]]:
         repair, label = correction.repair, correction.label
@@ -91,8 +99,25 @@ class Verdicts(Speaker):
                 side = rf"\textcolor{{{colour}}}{{{tex}}}"
             elif () not in marks:
                 side = _marked(tree, marks, lambda leaf: rf"\textcolor{{{colour}}}{{{plain.latex(leaf, True)}}}", names)
+            side = _kept_apart(side) if written and isinstance(side, Expr) else side
             shown.append((side,) if label is None else (plain.latex(label), side))
         return Layout(self._printer(names, starred), self.layout.width_pt).display(shown, as_written=written)
+
+
+def _is_starred(claim: ClaimResult) -> bool:
+    return bool(claim.equilibrium) and claim.kind not in ("groups", "scaled_system")
+
+
+def _divides(tree: Expr) -> bool:
+    return any(power.exp.is_negative for power in tree.atoms(Pow))
+
+
+def _kept_apart(tree: Expr) -> Expr:
+    """A fraction times a bracket of fractions stays a product; the printer would put one on top of the other."""
+    parts = [_kept_apart(part) for part in tree.args]
+    if tree.is_Mul and any(part.is_Add and _divides(part) for part in parts):
+        parts = [UnevaluatedExpr(part) if part.is_Mul and _divides(part) else part for part in parts]
+    return tree.func(*parts, evaluate=False) if tree.is_Add or tree.is_Mul or tree.is_Pow else tree
 
 
 def _marked(tree: Expr, marks: Sequence[Path], coloured: Callable[[Expr], str], names: dict[Symbol, str]) -> Expr:

@@ -195,6 +195,7 @@ CASES = {
     fails follows | at = ["y"] | eigenvalues = ["-1", "b + m"]
     fails | at = "interior" | equilibrium = ["m/b", "1 + m/b"]
     fails follows | at = "interior" | jacobian = "b*(1 + m/b)" | entry = [2, 1]
+    undecided original_name | at = ["y"] | stable_iff = "b*k < m"
     holds | identity = "y^* = 1 - x^*"
     holds | at = "interior" | jacobian = "J(E^*) = [[-x, -x], [b*y, 0]]"
     """,
@@ -216,6 +217,9 @@ CASES = {
     """: r"""
     fails | period = "10.5"
     fails | period = "10.5" | values = { K = 2 }
+    holds outside_domain | equilibrium = ["9.000", "-12.500"] | values = { d = 0.9 }
+    fails | equilibrium = ["1.000", "-1.500"]
+    holds | equilibrium = ["4.000", "0.00"] | values = { d = 0.79999 }
     holds | at = "interior" | bifurcation = "hopf" | parameter = "K" | value = "1 + 2*x" | criticality = "supercritical"
     fails | at = "interior" | bifurcation = "hopf" | parameter = "K" | value = "1 + 3*x"
     """,

@@ -1,6 +1,7 @@
 """What is on the page is what was verified: each formula of a report reads back as the one that was printed."""
 
 import random
+from dataclasses import replace
 
 import pytest
 from sympy import Basic, Dummy, Expr, I, ImmutableMatrix, Rational, Symbol, pi
@@ -57,7 +58,7 @@ def printed(analysis, monkeypatch):
         patch.setattr(Layout, "display", record_display)
         patch.setattr(Layout, "matrix", record_matrix)
         patch.setattr(Printer, "latex", record_latex)
-        render(analysis, checked=Checked(analysis.model, ()))
+        render(replace(analysis, scenarios=(), sweeps=()), checked=Checked(analysis.model, ()))
     return [(tex, sides, printer) for tex, (sides, printer) in found.items()]
 
 

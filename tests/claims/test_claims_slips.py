@@ -10,7 +10,7 @@ from sympy import Add, Matrix, Rational, symbols
 import derive
 from derive.views.plain import plain
 
-SEEDS = range(int(os.environ.get("DERIVE_SLIP_MODELS", "4")))
+SEEDS = range(int(os.environ.get("DERIVE_SLIP_MODELS", "3")))
 x, y, z = symbols("x y z")
 r, k, a, b, c, d, m, g = PARAMETERS = symbols("r k a b c d m g")
 

@@ -5,16 +5,19 @@ from dataclasses import replace
 
 from sympy import Expr, S, Symbol
 
+from derive.algebra.evaluate import Point, precise_point
 from derive.algebra.substitution import unfold
 from derive.analysis.family import Equilibrium
 from derive.claims.claim import Claim, Kind, NeedsEquilibrium
 from derive.claims.comparing import LEAST_EVIDENCE, Pair, Reading, compare
 from derive.claims.identities import is_proved
-from derive.claims.numbers import TINY, is_real, same, shown
+from derive.claims.numbers import TINY, is_real, same, shown, worst
 from derive.claims.reading import Formula, equations_in
 from derive.claims.regions import Spot
-from derive.claims.types import Finding, note, undecided
+from derive.claims.types import Finding, Verdict, note, undecided
 from derive.model.formula import Junction
+from derive.numeric.newton import solve_near
+from derive.numeric.scenarios import EquilibriumPoint
 
 Coordinates = Mapping[Symbol, Formula]
 
@@ -27,6 +30,12 @@ def judge(claim: Claim) -> Finding:
         return direct or undecided("never_defined")
     if direct and direct.stands and claim.target is None:
         return direct
+    is_numeric = all(formula.expr.is_number for formula in readings[0].values())
+    if claim.target is None and claim.scenario and is_numeric and all(points):
+        if beyond := _beyond_the_domain(claim, readings[0]):
+            return beyond
+        if matching := _matching_point(claim, readings[0]):
+            claim = replace(claim, target=claim.subject.face(tuple(s for s, v in matching.point.items() if v == 0)))
     if claim.target is None:
         zero = tuple(state for state, formula in readings[0].items() if formula.expr == 0)
         target = claim.subject.face(zero)
@@ -34,7 +43,6 @@ def judge(claim: Claim) -> Finding:
             raise NeedsEquilibrium
         claim = replace(claim, target=target)
     finding = compare(claim, [Reading([_pair(claim, *item) for item in reading.items()]) for reading in readings])
-    is_numeric = all(formula.expr.is_number for formula in readings[0].values())
     is_absent = finding.verdict == "undecided" and not claim.region.spots
     if is_absent and claim.scenario and is_numeric and claim.subject.solved(claim.scenario).complete:
         finding = _absent(claim, readings[0], finding)
@@ -137,15 +145,35 @@ def _not_at_rest(
     return Finding("fails", "computed", notes=(remark,), witness=spot.witness())
 
 
+def _grade(reading: Coordinates, at: Point) -> Verdict:
+    return worst(
+        *(formula.digits.grade(formula.expr, at(formula.expr), at(state)) for state, formula in reading.items())
+    )
+
+
+def _matching_point(claim: Claim, reading: Coordinates) -> EquilibriumPoint | None:
+    points = claim.subject.solved(claim.values).equilibria
+    return next((point for point in points if _grade(reading, point.at) in ("holds", "close")), None)
+
+
+def _beyond_the_domain(claim: Claim, reading: Coordinates) -> Finding | None:
+    """A thesis may list a solution with a negative coordinate, if only to set it aside."""
+    dynamics = claim.dynamics
+    if not dynamics.nonnegative or not any(formula.expr.is_negative for formula in reading.values()):
+        return None
+    start = precise_point({**claim.values.values, **{state: formula.expr for state, formula in reading.items()}})
+    solved = solve_near(dynamics.balance, start.values, dynamics.states)
+    verdict = _grade(reading, Point(solved)) if solved else "fails"
+    return Finding(verdict, "computed", notes=(note("outside_domain"),)) if verdict in ("holds", "close") else None
+
+
 def _absent(claim: Claim, reading: Coordinates, finding: Finding) -> Finding:
     """The scenario has no such equilibrium in its domain; a point outside it is beyond what was solved."""
     result = claim.subject.solved(claim.values)
     if result.continuum or (claim.dynamics.nonnegative and any(f.expr.is_negative for f in reading.values())):
         return finding
-    for point in result.equilibria:
-        grades = [f.digits.grade(f.expr, point.at(f.expr), point.at(state)) for state, f in reading.items()]
-        if "fails" not in grades:
-            return finding.noting(note("is_the_point", name=Symbol(point.name)))
+    if matching := _matching_point(claim, reading):
+        return finding.noting(note("is_the_point", name=Symbol(matching.name)))
     listed = tuple(note("point", name=Symbol(p.name), state=tuple(p.point.values())) for p in result.equilibria)
     witness = Spot(claim.values.values, {}).witness()
     return Finding("fails", "computed", notes=(note("only_these", points=listed),), witness=witness)

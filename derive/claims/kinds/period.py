@@ -61,7 +61,7 @@ def _one(claim: Claim, period: Formula, values: Mapping[Symbol, Expr], change: M
             else Finding("close", "computed", witness=Witness(change, sides=sides))
         )
     # Another start may lead to another attractor, and the period of a neutral orbit depends on the start.
-    settled = all(orbit.fate == "settled" for orbit in simulation.orbits)
+    settled = all(orbit.fate != "undecided" for orbit in simulation.orbits)
     is_clear = settled and len(simulation.attractors) == 1 and simulation.attractors[0].type in ("cycle", "equilibrium")
     seen = note(
         "orbits_seen",

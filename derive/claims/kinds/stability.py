@@ -42,7 +42,7 @@ def _saddle(signs: np.ndarray, _: np.ndarray) -> np.ndarray:
 
 
 def _one_way(signs: np.ndarray, turns: np.ndarray) -> np.ndarray:
-    """Beyond the plane, authors call a point with both kinds of eigenvalue a node, a focus or a saddle."""
+    """Beyond the plane, authors call a point with both kinds of eigenvalue a node or a saddle."""
     return -_saddle(signs, turns) if signs.shape[1] < 3 else np.maximum(-_saddle(signs, turns), 0)
 
 
@@ -53,7 +53,7 @@ _WORDS: dict[str, Word] = {
     "unstable": lambda signs, turns: -_all_of_sign(-1)(signs, turns),
     "saddle": _saddle,
     "node": lambda s, turns: np.minimum(_one_way(s, turns), _tell(~turns.any(axis=1), turns.all(axis=1))),
-    "focus": lambda s, turns: np.minimum(_one_way(s, turns), np.where(turns.any(axis=1), 1, -1)),
+    "focus": lambda signs, turns: np.where(turns.any(axis=1), 1, -1),
     "saddle-focus": lambda s, turns: np.minimum(_saddle(s, turns), np.where(turns.any(axis=1), 1, -1)),
     "non-hyperbolic": lambda signs, _: np.where((signs == 0).any(axis=1), 1, -1),
     "center": lambda signs, turns: np.where(((signs == 0) & turns).any(axis=1), 0, -1),  # linear terms cannot show one
