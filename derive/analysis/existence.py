@@ -76,6 +76,10 @@ def quadratic_branches(
         if required is None:
             continue
         either = [group for option in options if (group := simplified(option, parameters.given(*required))) is not None]
+        if options and not either:
+            continue
+        if len(either) == 1:
+            required += either.pop()
         root_facts = roots.given(slope, *required)
         others = root_facts.essential([e for e in on_root if e != x and e not in common])
         bare = replace(parameters, samples=None).given(*(e for e in others if size(e) < 8 and e.has(x)))

@@ -196,7 +196,7 @@ def _with_derivatives(result: Reproduction, dynamics: Dynamics) -> Reproduction:
     if free.equilibrium.form != "explicit" or not parameters:
         return result
     # A rate of transmission changes nothing but the new infections.
-    transitions = result.v
+    transitions: Expr = result.v
     rates = [
         p for p in parameters if not transitions.has(p) and not any(moves_with(s, p, free) for s in dynamics.states)
     ]
