@@ -21,7 +21,7 @@ def displayed(*attributes: str) -> Callable[[Class], Class]:
 
     def short(self: Any) -> str:
         values = {name: getattr(self, name) for name in attributes}
-        parts = [f"{len(v)} {name}" if isinstance(v, tuple) else f"{name}={v!s}" for name, v in values.items()]
+        parts = [f"{name}={len(v) if isinstance(v, tuple) else v}" for name, v in values.items()]
         return f"<{type(self).__name__} {', '.join(parts)}>"
 
     def decorate(cls: Class) -> Class:

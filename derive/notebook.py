@@ -8,7 +8,7 @@ from typing import Any
 from derive.analysis.family import Equilibrium
 from derive.claims.types import Checked, ClaimResult
 from derive.document import conditions
-from derive.document.maths import printer_for
+from derive.document.maths import Maths, printer_for
 from derive.document.publishing import Report
 from derive.document.rendering import wording
 from derive.document.wording import Wording
@@ -16,6 +16,7 @@ from derive.model.types import Model, System
 from derive.numeric.bifurcation_types import SweepResult
 from derive.numeric.scenarios import ScenarioResult
 from derive.results import Analysis
+from derive.typeset.layout import Layout
 from derive.typeset.names import symbol_latex
 from derive.typeset.printer import RELATIONS, Printer
 from derive.typeset.text import number
@@ -41,17 +42,16 @@ def _model(model: Model, say: Wording) -> Iterator[str]:
 def _analysis(analysis: Analysis, say: Wording) -> Iterator[str]:
     derivation, dynamics = analysis.derivation, analysis.derivation.dynamics
     printer = printer_for(dynamics)
-    tex = printer.starred(dynamics.states).latex
+    maths, tex = Maths(dynamics, Layout(printer), say.join), printer.starred(dynamics.states).latex
     yield f"**{_text(analysis.model.title or analysis.model.name)}**"
     yield _system(dynamics.system, printer)
     rows = []
     for result in derivation.stability:
         family = result.equilibrium
-        point = ", ".join("0" if state in family.zero else tex(state) for state in dynamics.states)
         for index, branch in enumerate(family.branches):
             stable = conditions.stability(result.verdicts[index] if result.verdicts else None, tex, say)
-            name = symbol_latex(family.branch_name(branch))
-            rows.append([f"${name} = ({point})$", f"${conditions.existence(family, branch, tex, say)}$", f"${stable}$"])
+            point = maths.point_in_text(family, family.branch_name(branch))
+            rows.append([point, f"${conditions.existence(family, branch, tex, say)}$", f"${stable}$"])
     yield _table([say(f"summary.{k}", is_map=dynamics.is_map) for k in ("equilibrium", "exists_if", "stable_if")], rows)
     if derivation.reproduction and derivation.reproduction.value is not None:
         yield _aligned([(tex(derivation.reproduction.name), "=", tex(derivation.reproduction.value))])

@@ -9,7 +9,8 @@ from itertools import zip_longest
 
 from derive.typeset.tokens import BINARY, RELATION, SIZED, Token, Tokens, argument, option, source, tokenise
 
-_NUMBER = re.compile(r"\(?-?[0-9]+(?:\.[0-9]+)?\)?|[-+]")
+_NUMBER = re.compile(r"(?:[-+ ().0-9]|\^\{-?[0-9]+\}|\\times|\\pm|\\,\\mathrm\{i\})+")
+_IN_TEXT = {"-": "−", r"\times": "×", r"\pm": "±", r"\,\mathrm{i}": "i", " ": "\u00a0"}
 _NOTHING = "\\text{\u200b}"
 _REPLACED = {
     "*": r"\text{*}", r"\quad": "\\text{\u2003}", r"\qquad": "\\text{\u2003\u2003}", r"\mapsto": "\\text{ ↦ }",
@@ -20,9 +21,14 @@ _TALL = re.compile(r"frac|\\begin|\\sqrt")
 _CELL_ENDS = ("&", "\\\\", r"\end")
 
 
-def as_text(tex: str) -> str | None:
-    """A bare number needs no equation."""
-    return tex.replace("-", "−") if _NUMBER.fullmatch(tex) else None
+def as_text(tex: str) -> list[str]:
+    """A bare number needs no equation: its text and exponents in turn, or nothing if it is no number."""
+    number = tex[1:-1] if tex.startswith("{") and tex.endswith("}") else tex
+    if not _NUMBER.fullmatch(number):
+        return []
+    for old, new in _IN_TEXT.items():
+        number = number.replace(old, new)
+    return re.split(r"\^\{(.*?)\}", number)
 
 
 def word_math(tex: str) -> str:
@@ -39,7 +45,7 @@ def _run(tokens: Tokens, stops: tuple[str, ...] = ()) -> list[str]:
 
 def _translated(token: Token, tokens: Tokens) -> str:
     if not isinstance(token, str):
-        return "{" + " ".join(_run(token)) + "}" if token else ""
+        return "{" + _joined(_run(token)) + "}" if token else ""
     if token in (r"\textcolor", r"\color"):  # pandoc's equations carry no colour
         option(tokens)
         argument(tokens)
@@ -96,4 +102,9 @@ def _paired(parts: list[str]) -> list[str]:
 def _with_operands(parts: list[str]) -> str:
     before = not parts or parts[0] in (BINARY | RELATION) - {"-"}
     after = bool(parts) and parts[-1] in BINARY | RELATION
-    return " ".join([_NOTHING] * before + parts + [_NOTHING] * after)
+    return _joined([_NOTHING] * before + parts + [_NOTHING] * after)
+
+
+def _joined(parts: list[str]) -> str:
+    """A space ends a command's name, and anywhere else could cut a number in two."""
+    return "".join(part + " " * (part.startswith("\\") and part[-1].isalpha()) for part in parts)

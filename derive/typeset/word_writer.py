@@ -89,10 +89,10 @@ def _widths(inlines: list[Element]) -> list[float]:
     for item in inlines:
         if item["t"] in _SPACES:
             runs.append(0.0)
+        elif item["t"] == "Math":
+            runs[-1] += 27 * math_width(item["c"][1], False)
         else:
-            runs[-1] += (
-                27 * math_width(item["c"][1], False) if item["t"] == "Math" else 22 * text_width(plain_text(item))
-            )
+            runs[-1] += 22 * text_width(plain_text(item).replace("\u200b", ""))
     return runs
 
 
@@ -212,8 +212,9 @@ class _Filter:
         if kind == "Link" and (name := marker(item)):
             return self.inlines(content[1]) if name == "fit" else []
         if kind == "Math":
-            text = as_text(content[1]) if content[0]["t"] == "InlineMath" else None
-            return [words(text) if text else element(kind, content[0], word_math(content[1]))]
+            if content[0]["t"] == "InlineMath" and (parts := as_text(content[1])):
+                return [element("Superscript", [words(p)]) if k % 2 else words(p) for k, p in enumerate(parts) if p]
+            return [element(kind, content[0], word_math(content[1]))]
         if kind == "Image":
             return [self.image(content[2][0])]
         if _kind(item) == "upright":

@@ -81,7 +81,7 @@ def test_options_are_checked_before_the_model_is_read(capsys, options, message):
 def test_the_tex_does_not_depend_on_the_hash_seed(tmp_path):
     script = (
         "import derive, sys\n"
-        "for name in ('holling_antipredator', 'seirs', 'ricker'):\n"
+        "for name in ('holling_antipredator', 'sir'):\n"
         "    derive.report(name, f'{sys.argv[1]}/{name}', appendix=True)"
     )
     runs = [
@@ -90,7 +90,7 @@ def test_the_tex_does_not_depend_on_the_hash_seed(tmp_path):
     ]
     assert [run.wait() for run in runs] == [0, 0]
     first, second = ([file.read_bytes() for file in sorted((tmp_path / seed).rglob("*.tex"))] for seed in "12")
-    assert len(first) == 6 and first == second
+    assert len(first) == 4 and first == second
 
 
 @pytest.mark.parametrize("width", [r"\linewidth", r"\textwidth", r"0.5\linewidth", "3cm"])

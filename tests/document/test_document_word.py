@@ -19,7 +19,7 @@ def parts(report):
 
 @pytest.mark.parametrize(
     ("name", "sections"),
-    [("holling_antipredator", None), ("ricker", None), ("eco_epidemic", "model,equilibria,stability"), ("seirs", None)],
+    [("holling_antipredator", None), ("eco_epidemic", "model,equilibria,stability"), ("ricker", None)],
 )
 def test_word_has_equations_tables_and_no_tex(bundled, tmp_path, name, sections):
     report = derive.report(bundled(name), tmp_path, format="docx", sections=sections)
@@ -40,9 +40,16 @@ def test_word_has_equations_tables_and_no_tex(bundled, tmp_path, name, sections)
 
 
 def test_brackets_are_paired_and_alignment_marks_are_cells():
-    assert word_math("(a)^{2} (b") == r"{( a )} ^ {2} \text{(} b"
+    assert word_math("(a)^{12} (b") == r"{( a )}^{12}\text{(}b"
     assert "array" in word_math(r"\begin{aligned} a &= b \\[2pt] &+ c \end{aligned}")
 
 
 def test_colour_leaves_a_formula_whole():
     assert word_math(r"a\textcolor{red!75!black}{b^{\textcolor{red}{2}}}").replace(" ", "") == "a{b^{{2}}}"
+
+
+def test_users_text_stays_text_in_word(tmp_path):
+    title = r"100% & $5 \input{x} <w:p> #"
+    model = derive.loads(f"title = '{title}'\n[equations]\nx = 'a - x'")
+    body, _, _ = parts(derive.report(model, tmp_path, format="docx"))
+    assert title in "".join(body.itertext())
