@@ -54,6 +54,8 @@ def bifurcation_conditions(
                 k for k, known in enumerate(signs) if known[criterion] is None and _may_oscillate(kind, factor, known)
             ]
             merging = kind == "fold" and len(family.branches) == 2
+            if merging and not any(b.conditions or b.either for b in family.branches):
+                continue  # both roots always exist, so they never meet
             if (not possible and not merging) or (
                 merging and not (family.polynomial and family.polynomial.discriminant)
             ):

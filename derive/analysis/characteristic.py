@@ -264,7 +264,10 @@ class _Builder:
         for side in (-1, 1):
             root = scaled(S.Half, scaled(S.NegativeOne, first) + side * sqrt(radicand))
             if first == 0:
-                root = side * sqrt(self.shaper(-second))
+                imaginary = self.family.branches[0].facts.evident_sign(second) == 1
+                root = side * (S.ImaginaryUnit * sqrt(second) if imaginary else sqrt(self.shaper(-second)))
+            elif first.as_coeff_Mul()[0].is_even:
+                root = -first / 2 + side * sqrt(self.shaper(first**2 / 4 - second))
             yield Quantity(self._root_name(), root if self.dynamics.step is None else 1 + self.dynamics.step * root)
 
 

@@ -137,7 +137,7 @@ class _Builder:
         if polynomial:
             fixed = [c for c in conditions if not c.has(*self.shaper.states)]
             known = self.parameters.defining(self.names.definitions).given(*fixed)
-            polynomial = self._described(polynomial, known)
+            polynomial = replace(self._described(polynomial, known), given=tuple(map(self.shaper.comparison, fixed)))
             facts = facts.defining(self.names.definitions)
         branches = self._branches(polynomial, conditions, chain, facts)
         if not branches:

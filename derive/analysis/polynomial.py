@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from sympy import Add, Expr, Function, Mul, S, Symbol, preorder_traversal
+from sympy.core.relational import Relational
 
 from derive.algebra.facts import Facts
 from derive.algebra.naming import Namer
@@ -28,6 +29,7 @@ class Polynomial:
     descartes: Descartes | None = None
     cardan: Cardan | None = None
     discriminant: Symbol | None = None  # of a quadratic; the name of an abbreviation
+    given: tuple[Relational, ...] = ()  # what the domain asks of the parameters; the signs above rest on it
 
     @property
     def degree(self) -> int:

@@ -74,14 +74,15 @@ class BifurcationTables:
 
     def eigenvalues(self, result: SweepResult) -> str:
         """At each point, and beside it."""
-        say, rows = self.say, list[Any]()
+        say, groups = self.say, list[Any]()
         for point in result.bifurcations:
             beside = [
                 (side.value, side.eigenvalues, say("bifurcations.side", stable=side.stable)) for side in point.sides
             ]
             lines = sorted([(point.value, point.eigenvalues, self.kind(point.type)), *beside], key=lambda line: line[0])
-            rows += [[self.maths.number(v), self.tables.eigenvalues(values, 6), note] for v, values, note in lines]
-            rows.append(None)
+            group = [(self.maths.number(v), self.tables.eigenvalues(values, 6), note) for v, values, note in lines]
+            groups.append(tuple(dict.fromkeys(group)))
+        rows = [row for group in dict.fromkeys(groups) for row in (*group, None)]  # mirror images are shown once
         return self.maths.table(
             [self.maths.inline(result.sweep.parameter), say("tables.eigenvalues"), ""], rows[:-1], "rpl"
         )
@@ -91,7 +92,11 @@ class BifurcationTables:
         rows = [
             [self.maths.number(p.value), self.kind(p.type), *map(self.maths.number, p.sotomayor[:3])] for p in points
         ]
-        return self.maths.table(header, rows, "rlrrr")
+        for row, point in zip(rows, points, strict=True):
+            if point.type == "fold":  # no branch runs through a fold, so there is no derivative along one
+                row[4] = ""
+        used = 5 if any(row[4] for row in rows) else 4
+        return self.maths.table(header[:used], [row[:used] for row in rows], "rlrrr"[:used])
 
     def sotomayor_names(self, result: SweepResult) -> list[str]:
         parameter = self.maths.tex(result.sweep.parameter)

@@ -68,6 +68,9 @@ class Maths:
     def inline(self, expr: Any) -> str:
         return f"${self.tex(expr)}$"
 
+    def tex_list(self, exprs: Sequence[Any]) -> str:
+        return ", ".join(map(self.tex, exprs))
+
     def listed(self, exprs: Sequence[Any]) -> str:
         return self.join([self.inline(expr) for expr in exprs])
 
@@ -89,7 +92,7 @@ class Maths:
         """The formulas, with the punctuation that follows them."""
         texts = [self.tex(row) for row in rows]
         if self.fits(rows) and not any(
-            text.count(r"\frac") > 1 or (r"\frac" in text and len(text) > 48) for text in texts
+            text.count(r"\frac") > 1 or (r"\frac" in text and len(text) > 48) or "bmatrix" in text for text in texts
         ):
             return self.join([f"${text}$" for text in texts]) + end
         return "\n" + self.display(rows, end=end) + "\n"

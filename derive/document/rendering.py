@@ -7,7 +7,7 @@ from typing import Any
 
 from derive.claims.checker import check_claims
 from derive.claims.types import Checked
-from derive.document import selection
+from derive.document import continua, selection
 from derive.document.bifurcation_tables import BifurcationTables
 from derive.document.epidemic import Epidemic
 from derive.document.excerpts import source_mark, with_prefix, without_dangling
@@ -114,6 +114,7 @@ def _context(analysis: Analysis, checked: Checked, say: Wording, width: float, p
         "prefix": prefix,
         "source_mark": source_mark,
         "select": selection,
+        "continua": continua,
         "text": escape,
         "symbol": symbol_latex,
         "magnitude": magnitude,

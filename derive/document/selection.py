@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from sympy import Expr, S, Symbol, sqrt
+from sympy import Expr, S, Symbol, exp, log, sqrt
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
@@ -111,7 +111,7 @@ def has_minor_sums(factor: Factor) -> bool:
 def sign_row(finding: Finding, sign: int, stability: Stability) -> Any:
     """The test of a finding as a comparison, such as lambda_1 < 0."""
     name = finding.criterion.quantity.name
-    return (name, "=", S.Zero) if sign == 0 else stability.shaper.comparison(sign * name)
+    return (name.as_coeff_Mul()[1], "=", S.Zero) if sign == 0 else stability.shaper.comparison(sign * name)
 
 
 def proof_parts(verdict: Verdict, stability: Stability) -> dict[str, list[Any]]:
@@ -131,6 +131,10 @@ def proof_parts(verdict: Verdict, stability: Stability) -> dict[str, list[Any]]:
     return parts
 
 
+def is_transcendental(dynamics: Dynamics) -> bool:
+    return any(rhs.has(exp, log) for rhs in dynamics.rhs)
+
+
 def uses_slope(stability: Stability) -> bool:
     polynomial, result = stability.equilibrium.polynomial, stability.characteristic
     quantities = [q for factor in result.factors for q in factor.quantities] if result else []
@@ -146,7 +150,11 @@ def _merged(stability: Stability, results: Sequence[Any]) -> list[tuple[Branch, 
 
 
 def distinct_verdicts(stability: Stability) -> list[tuple[Branch, Verdict]]:
-    return _merged(stability, stability.verdicts)
+    verdicts = stability.verdicts
+    if len(verdicts) == 2 and all(v.outcome == "unstable" for v in verdicts) and not uses_slope(stability):
+        first, second = (proof_parts(verdict, stability) for verdict in verdicts)
+        verdicts = verdicts[:1] * 2 if first == second else verdicts
+    return _merged(stability, verdicts)
 
 
 def distinct_types(stability: Stability) -> list[tuple[Branch, tuple[TypeCase, ...]]]:
@@ -185,6 +193,11 @@ def is_immediate(family: Equilibrium, maths: Maths) -> bool:
     return family.form == "explicit" and not family.branches[0].conditions and not maths.unlisted(family)
 
 
+def always_exists(family: Equilibrium) -> bool:
+    solved = not family.residuals or family.branches[0].root is not None
+    return solved and not any(branch.conditions or branch.either for branch in family.branches)
+
+
 def is_alone(family: Equilibrium, found: Equilibria) -> bool:
     return sum(other.zero == family.zero for other in found.families) == 1
 
@@ -219,6 +232,12 @@ def known_signs(family: Equilibrium) -> list[tuple[Expr, str, Expr]]:
 
 def first_cubic(families: Sequence[Equilibrium]) -> Equilibrium:
     return next(family for family in families if family.polynomial and family.polynomial.cardan)
+
+
+def cardan_signs(families: Sequence[Equilibrium]) -> set[int]:
+    """The signs of the discriminant that some cubic of the report may have."""
+    signs = {f.polynomial.cardan.discriminant_sign for f in families if f.polynomial and f.polynomial.cardan}
+    return {sign for sign in (-1, 0, 1) if sign in signs or not all(signs)}
 
 
 def factor_degrees(derivation: Derivation) -> list[int]:

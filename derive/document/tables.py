@@ -89,12 +89,15 @@ class Tables:
             return ""
         header = ["", "", self.say("tables.formula"), self.say("tables.numerical"), self.say("tables.difference")]
         width = sum(max(map(text_width, column)) for column in zip(header, *rows, strict=True))
+        single = self.maths.table(header, rows, "llrrr")
         if len(rows) < 4 or 2 * width * _SMALLEST_FONT + 9 * _COLUMN_GAP > self.maths.layout.width_pt:
-            return self.maths.table(header, rows, "llrrr")
+            return single
         half = ceil(len(rows) / 2)
         rows[half][0] = next(row[0] for row in rows[half::-1] if row[0])
         right = rows[half:] + [[""] * 5]
-        return self.maths.table(header * 2, [a + b for a, b in zip(rows[:half], right, strict=False)], "llrrr" * 2)
+        both = self.maths.table(header * 2, [a + b for a, b in zip(rows[:half], right, strict=False)], "llrrr" * 2)
+        # Cut in two for its width, it would set the names of the left half against the right.
+        return both if both.count(r"\begin{longtable}") == 1 else single
 
     def check_cells(self, check: Check) -> list[str]:
         name = self.maths.starred.tex(check.name)

@@ -40,6 +40,7 @@ def draw_scenario(dynamics: Dynamics, result: ScenarioResult, simulation: Simula
         "start": scene.featured.start,
         "cycle": "cycle" in ends or (dynamics.is_map and "neutral" in ends),
         "cloud": "aperiodic" in ends,
+        "marked": bool(result.equilibria),
         "undecided": any(point.stable is None for point in result.equilibria),
     }
     header = ["curve", "label", time, *names, *["right-hand side"] * (count == 1)]

@@ -43,7 +43,7 @@ class _Follower:
         self.coordinates = Coordinates.at(setting, start)
         self.times, self.coded = np.zeros(1), self.coordinates.encode(start)[None]
         self.points = start[None]
-        self.shots, self.next_shot = 0, 0
+        self.shots, self.next_shot, self.first_speed = 0, 0, 1.0
 
     def run(self) -> Orbit:
         from scipy.integrate import LSODA
@@ -51,6 +51,7 @@ class _Follower:
         horizon = _HORIZON * _slowest_time(self.setting)
         rate, first = self.coordinates.rate, self.coded[0]
         speed = max(abs(np.array(rate(0, first))).max(), _HORIZON / horizon)
+        self.first_speed = speed
         step = 1e-5 / speed if isfinite(speed) else None
         solver = LSODA(rate, 0, first, horizon, first_step=step, rtol=_TOLERANCE, atol=_TOLERANCE / 10)
         end = None
@@ -103,10 +104,10 @@ class _Follower:
         late = self.times >= self.times[-1] * (1 - 1e-6)
         stalled = not finished and (count <= MOST_STEPS or late.sum() > 50)
         recent = self.points[min(np.searchsorted(self.times, self.times[-1] / 2), max(count - 2, 0)) :]
-        resting = not stalled and (np.ptp(recent, axis=0) < (_ARRIVED if finished else 1e-6) * scale).all()
+        resting = (np.ptp(recent, axis=0) < (_ARRIVED if finished else 1e-6) * scale).all()
         if (stalled or resting) and (abs(guards[-1]) < 1e-3 * abs(guards).max(axis=0)).any():
             return count, "singular", None
-        if resting and (finished or not (self.coded[-1] > self.coded[-2] + 1e-6).any()):
+        if resting and (finished or not self._is_growing(stalled, len(recent))):
             return self._until_rest(self.setting.rest_at(last))
         if not stalled:
             return count, "undecided", None
@@ -114,7 +115,15 @@ class _Follower:
             return count, "unbounded", None
         edge = np.where(last < 1e-6 * scale, 0, last)
         leaving = field.dynamics.nonnegative and (field.rhs(edge[None])[0][edge == 0] < 0).any()
-        return count, "outside" if leaving else "singular", None
+        smooth = not guards.size and np.isfinite(field.jacobians(edge[None])).all()
+        return count, "outside" if leaving else "undecided" if smooth else "singular", None
+
+    def _is_growing(self, stalled: bool, recent: int) -> bool:
+        """The integrator stalls when states that die out together reach the least float; its last steps are noise."""
+        if not stalled:
+            return bool((self.coded[-1] > self.coded[-2] + 1e-6).any())
+        too_soon = self.times[-1] * self.first_speed < 1
+        return bool(too_soon or (self.coded[-1] > self.coded[-recent] + 1e-3).any())
 
     def _cycle(self) -> End | None:
         if len(self.start) < 2 or not (returns := self._returns()):

@@ -121,7 +121,8 @@ class _Builder:
     def call(self, expr: Basic) -> Node:
         name = type(expr).__name__
         if isinstance(expr, AppliedUndef):
-            return Bracket(self.listed(expr.args), symbol_latex(name))
+            # A name may carry its sign, as Jury's -p(-1) does.
+            return Bracket(self.listed(expr.args), "-" * name.startswith("-") + symbol_latex(name.removeprefix("-")))
         if name == "Abs":
             return Bracket(self.node(expr.args[0]), bars=True)
         if name in _CONNECTIVES:

@@ -7,7 +7,7 @@ from derive.typeset.metrics import text_width, unbreakable_width
 GROUP_RULE = r"\midrule[0.2pt]"
 _GAP = 12.0  # twice \tabcolsep
 _COMFORTABLE = 85.0  # a wrapping column narrower than this is hard to read
-_KEPT_TOGETHER = 6  # rows
+_KEPT_TOGETHER = 9  # rows
 _SCALES = {"": 1.0, "small": 0.925, "footnotesize": 0.86}
 # In order of preference: the font size, whether l columns may wrap, and the least width that wrapping may give.
 _ATTEMPTS = (
