@@ -7,6 +7,7 @@ from sympy import Expr, Symbol
 
 from derive.algebra.ring import is_zero
 from derive.algebra.shaping import excess
+from derive.algebra.solver import Constraint
 from derive.analysis import oscillation
 from derive.analysis.characteristic import Criterion, Factor
 from derive.analysis.dynamics import Dynamics
@@ -138,6 +139,10 @@ def _with_threshold(
     """None if the condition holds only where the equilibrium does not exist."""
     stability, kind = condition.stability, condition.kind
     explicit = stability.equilibrium.form == "explicit"
+    branch = stability.equilibrium.branches[0]
+    plain = explicit and branch.conditions and not condition.equation.has(*stability.definitions)
+    if plain and branch.facts.satisfy([Constraint(condition.equation, "=")]).satisfiable is False:
+        return None
     threshold = None
     for parameters in _parameter_choices(condition, dynamics):
         threshold = threshold or solve_condition(condition.equation, parameters, stability, dynamics)

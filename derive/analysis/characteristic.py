@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from sympy import Add, Dummy, Expr, Function, ImmutableMatrix, S, Symbol, sqrt
+from sympy import Abs, Add, Dummy, Expr, Function, I, ImmutableMatrix, S, Symbol, sqrt
 
 from derive.algebra.matrices import Determinant, MinorSum, Rows, charpoly, determinant, triangular_blocks
 from derive.algebra.naming import Namer
 from derive.algebra.ring import Fraction, Ring, TooLarge, coefficients, factorise
 from derive.algebra.shaping import Shaper, scaled, size
-from derive.algebra.substitution import unfold
+from derive.algebra.substitution import substitute, unfold
 from derive.analysis.dynamics import Dynamics
 from derive.analysis.family import Equilibrium
 from derive.analysis.jury import jury_tests
@@ -251,6 +251,12 @@ class _Builder:
         others = (self.shaper(in_step),) if len(own) <= 3 else ()
         return Criterion(test.kind, test.order, Quantity(label, formula, others))
 
+    def _root(self, radicand: Expr) -> Expr:
+        """With sqrt(a**2) as a, for a positive a."""
+        stand_in = Dummy()
+        root = substitute(sqrt(stand_in), {stand_in: radicand}, self.dynamics.facts.symbols)
+        return sqrt(radicand) if root.has(I, Abs) or size(root) > size(radicand) else root
+
     def _eigenvalue_pair(self, own: Sequence[Quantity], flow: Sequence[Quantity]) -> Iterator[Quantity]:
         if len(own) != 2:
             return
@@ -262,12 +268,12 @@ class _Builder:
             first, second = (q.name for q in flow or own)
             radicand = first**2 - 4 * second
         for side in (-1, 1):
-            root = scaled(S.Half, scaled(S.NegativeOne, first) + side * sqrt(radicand))
+            root = scaled(S.Half, scaled(S.NegativeOne, first) + side * self._root(radicand))
             if first == 0:
                 imaginary = self.family.branches[0].facts.evident_sign(second) == 1
-                root = side * (S.ImaginaryUnit * sqrt(second) if imaginary else sqrt(self.shaper(-second)))
+                root = side * (I * self._root(second) if imaginary else self._root(self.shaper(-second)))
             elif first.as_coeff_Mul()[0].is_even:
-                root = -first / 2 + side * sqrt(self.shaper(first**2 / 4 - second))
+                root = -first / 2 + side * self._root(self.shaper(first**2 / 4 - second))
             yield Quantity(self._root_name(), root if self.dynamics.step is None else 1 + self.dynamics.step * root)
 
 

@@ -16,7 +16,8 @@ from derive.analysis.dynamics import Dynamics
 from derive.analysis.faces import Face, face_order, possible_faces, singular_faces
 from derive.analysis.family import Equilibrium, build_family, with_suffix
 from derive.analysis.sampling import parameter_samples
-from derive.analysis.solving import FaceSolver, Solution
+from derive.analysis.solution import Solution
+from derive.analysis.solving import FaceSolver
 from derive.progress import Progress, silent
 
 MOST_FACES = 40

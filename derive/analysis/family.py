@@ -26,7 +26,8 @@ from derive.analysis.polynomial import (
     replayed_coefficients,
 )
 from derive.analysis.sampling import with_free_states, with_real_roots
-from derive.analysis.solving import FaceSolver, Residual, Solution, Step
+from derive.analysis.solution import Residual, Solution, Step
+from derive.analysis.solving import FaceSolver
 from derive.displaying import displayed
 
 LONGEST_COORDINATE = 36
@@ -97,7 +98,7 @@ class _Builder:
         namer.reserve([*solution.abbreviations, *solution.radicals])
         self.names = Abbreviations(namer, self.shaper)
         self.names.definitions |= solution.abbreviations
-        self.positive = solver.positive_symbols(solution)
+        self.positive = solution.positive_symbols(solver.positive)
         constants = self.positive - {*self.dynamics.states, *solution.radicals}
         self.parameters = replace(self.dynamics.facts, symbols=constants, samples=samples).defining(
             solution.abbreviations

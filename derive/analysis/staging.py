@@ -1,7 +1,7 @@
 """Shrink a large system as one does an epidemic model: use the linear equations first, and name their constants."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from sympy import Add, Expr, Mul, Rational, Symbol, prime
 
@@ -10,6 +10,8 @@ from derive.algebra.elimination import Decomposition
 from derive.algebra.ring import Fraction, Poly, Ring, coefficients, degree
 from derive.algebra.shaping import Shaper, size
 from derive.algebra.substitution import unfold
+from derive.analysis.dynamics import Dynamics
+from derive.analysis.solution import Residual, Solution, Step
 
 LONGEST_CONSTANT = 18
 
@@ -89,7 +91,53 @@ class Stages:
         return Add(*(Mul(self.name(ring.quotient(Fraction.of(-c, pivot[0]))), u) for c, u in [*terms, (rest, 1)]))
 
 
-def forces(equations: Mapping[Symbol, Expr], states: Sequence[Symbol]) -> dict[Expr, tuple[Symbol, Expr]]:
+def staged(case: Solution, dynamics: Dynamics, positive: frozenset[Expr]) -> Solution | None:
+    """The case with its linear equations used up and its constants named, if it has several."""
+    letter = dynamics.namer().letter("k", "kappa", "K", "g", "chi")
+    case = _with_forces(case, dynamics, positive)
+    stages = Stages(case.remaining, set(case.positive_symbols(positive)), dynamics.shaper, letter)
+    residuals = [replace(r, expr=stages.collected(r.expr)) for r in case.residuals]
+    steps = []
+    for source in [state for state in dynamics.states if state in case.remaining[1:]][::-1]:
+        own = next((r for r in residuals if r.source == source), None)
+        if own and (value := stages.solved(own.expr, source)) is not None:
+            steps.append(Step(source, value, source))
+            rest = (r for r in residuals if r is not own)
+            residuals = [replace(r, expr=stages.collected(stages.with_value(r.expr, source, value))) for r in rest]
+    if len(steps) < 2:
+        return None
+    remaining = tuple(state for state in case.remaining if all(step.unknown != state for step in steps))
+    renaming, names = stages.finish([*(r.expr for r in residuals), *(step.value for step in steps)])
+    residuals = [replace(r, expr=r.expr.xreplace(renaming)) for r in residuals]
+    steps = [replace(step, value=step.value.xreplace(renaming)) for step in steps]
+    return replace(
+        case, remaining=remaining, residuals=tuple(residuals), steps=(*case.steps, *steps), abbreviations=names
+    )
+
+
+def _with_forces(case: Solution, dynamics: Dynamics, positive: frozenset[Expr]) -> Solution:
+    """Each force of infection that is plainly positive becomes an unknown, and the first is kept to the end."""
+    found = _forces({r.source: r.expr for r in case.residuals if r.source}, case.remaining)
+    distinct = [f for f in dict.fromkeys(f for _, f in found.values()) if evident_sign(f, positive) == 1]
+    if not distinct or case.radicals:
+        return case
+    namer, letters = dynamics.namer(), ("psi", "chi", "zeta", "u")
+    names = namer.indexed(range(1, len(distinct) + 1), *letters) if len(distinct) > 1 else [namer.symbol(*letters)]
+
+    def rewritten(term: Expr) -> Expr:
+        constant, rest = term.as_independent(*case.remaining, as_Add=False)
+        state, force = found.get(rest, (None, None))
+        return constant * state * names[distinct.index(force)] if force in distinct else term
+
+    residuals = [replace(r, expr=Add(*map(rewritten, Add.make_args(r.expr)))) for r in case.residuals]
+    for name, force in zip(names, distinct, strict=True):
+        top, total = force.as_numer_denom()
+        residuals.append(Residual(name * total - top, None))
+    auxiliary = dict(zip(names, distinct, strict=True))
+    return replace(case, remaining=(*names, *case.remaining), residuals=tuple(residuals), radicals=auxiliary)
+
+
+def _forces(equations: Mapping[Symbol, Expr], states: Sequence[Symbol]) -> dict[Expr, tuple[Symbol, Expr]]:
     """Losses such as beta*S*I/N, with N a total of several states: each as its own state and the force on it.
 
     With the force as one more unknown such an equation is linear in the states.

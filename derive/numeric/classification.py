@@ -15,6 +15,8 @@ from derive.numeric.points import State
 from derive.numeric.spectrum import Spectrum, eigenvalues
 from derive.numeric.verification import Check, compare
 
+_MOST_SHRINKS = 5
+
 Start = tuple[Any, Sequence[Any]]  # changes of the parameter and of the states, towards a nearby equilibrium
 
 
@@ -42,6 +44,15 @@ class Classifier:
         return value if self.neutral or abs(value.real) >= self.tolerance else precise.mpc(0, value.imag)
 
     def bifurcation(self, step: Any) -> Bifurcation:
+        """The step shrinks until both sides are found where the local picture puts them."""
+        for _ in range(_MOST_SHRINKS):
+            found = self._with_sides(step)
+            if len(found.sides) == 2 or found.type == "degenerate":
+                break
+            step /= 10
+        return found
+
+    def _with_sides(self, step: Any) -> Bifurcation:
         system = self.system
         others = [value for value in self.values if value not in self.critical]
         found = Bifurcation(
@@ -133,6 +144,9 @@ class Classifier:
         solved = solve_near(system.balance, start, system.states)
         if solved is None or any(value.imag for value in solved.values()):
             return None
+        reach = max(abs(shift) for shift in offset)
+        if reach > abs(change) and max(abs(solved[state] - start[state]) for state in system.states) > reach / 2:
+            return None  # it may have slid on to the other branch
         return solved[system.parameter], eigenvalues(differentiate(system.rhs, solved, system.states))
 
     def _side(self, change: Any, offset: Sequence[Any]) -> Side | None:

@@ -85,6 +85,9 @@ class Expansion:
 
     def sotomayor(self) -> Sotomayor:
         w, v = self.eigenvectors(0)
+        # Point into the domain, as the derived vector does.
+        if sum(entry for entry, state in zip(v, self.variables, strict=False) if self.point[state] == 0).real < 0:
+            w, v = -w, -v
 
         def response(vector: Vector) -> Vector:
             """The solution of A z = -vector across the null direction."""

@@ -146,3 +146,12 @@ def test_the_papers_coefficients(bundled):
 def test_a_line_of_equilibria_is_no_pitchfork(analysed):
     analysis = analysed(MAP, N="R*N*exp(-P)", P="N*(1 - exp(-P))")
     assert [(c.kind, c.threshold.parameter) for c in analysis.derivation.bifurcations] == [("degenerate", Symbol("R"))]
+
+
+def test_the_two_sides_of_a_sharp_fold_are_its_two_branches(bundled):
+    fold = bundled("saturated_treatment").sweeps[0].bifurcations[0]
+    assert sorted(side.stable for side in fold.sides) == [False, True]
+
+
+def test_the_numerical_null_vector_points_into_the_domain(bundled):
+    assert bundled("seirs").sweeps[0].bifurcations[0].sotomayor[1] < 0

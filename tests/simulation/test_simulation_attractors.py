@@ -103,7 +103,7 @@ def test_orbits_that_end(analysed, capfd, head, rhs, fate, time):
 
 def test_slow_and_algebraic_decay_arrive(analysed, bundled):
     assert [a.name for a in analysed(x="-x^3").attractors["base"]] == ["E_0"]
-    assert "E_0" in [a.name for a in bundled("stage_structure").attractors["base"]]
+    assert "E_1" in [a.name for a in bundled("stage_structure").attractors["base"]]
 
 
 def test_the_final_size_of_an_epidemic(analysed):
