@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from derive.api import analyse, check, report
     from derive.claims.types import Checked, ClaimResult
     from derive.document.publishing import Report
+    from derive.importing.importer import import_model
+    from derive.importing.types import Imported
     from derive.model.loader import load, loads
     from derive.model.types import Model
     from derive.results import Analysis
@@ -19,11 +21,13 @@ __all__ = [
     "Checked",
     "ClaimResult",
     "DeriveError",
+    "Imported",
     "Model",
     "ModelError",
     "Report",
     "analyse",
     "check",
+    "import_model",
     "load",
     "loads",
     "report",
@@ -34,10 +38,12 @@ _HOMES = {
     "Analysis": "results",
     "Checked": "claims.types",
     "ClaimResult": "claims.types",
+    "Imported": "importing.types",
     "Model": "model.types",
     "Report": "document.publishing",
     "analyse": "api",
     "check": "api",
+    "import_model": "importing.importer",
     "load": "model.loader",
     "loads": "model.loader",
     "report": "api",

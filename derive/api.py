@@ -7,24 +7,42 @@ from derive.claims.checker import check_claims
 from derive.claims.types import Checked
 from derive.document.options import Engine, Format, Options
 from derive.document.publishing import Report, publish
+from derive.importing import is_document
+from derive.importing.types import Imported
 from derive.model.loader import load
 from derive.model.types import Model
 from derive.progress import Progress, silent
 from derive.results import Analysis, analyse_model
 
-Source = Model | str | Path
+Source = Model | Imported | str | Path
+
+
+def _read(source: Source) -> Model | Imported:
+    if isinstance(source, Model | Imported):
+        return source
+    if not is_document(source):
+        return load(source)
+    from derive.importing.importer import import_model
+
+    return import_model(source)
 
 
 def analyse(model: Source, *, progress: Progress = silent) -> Analysis:
-    """Derive and verify a model, given as a Model, a path or a bundled name."""
-    return analyse_model(model if isinstance(model, Model) else load(model), progress)
+    """Derive and verify a model, given as a Model, an import, a path or a bundled name."""
+    source = _read(model)
+    return analyse_model(source if isinstance(source, Model) else source.model, progress)
 
 
 def check(model: Source | Analysis, *, progress: Progress = silent) -> Checked:
-    """Judge the claims of a model file. Only what they need is derived, unless an analysis is given."""
+    """Judge the claims of a model file or a document. Only what they need is derived, unless an analysis is given."""
     if isinstance(model, Analysis):
         return check_claims(model.model, model, progress)
-    return check_claims(model if isinstance(model, Model) else load(model), None, progress)
+    source = _read(model)
+    if isinstance(source, Model):
+        return check_claims(source, None, progress)
+    from derive.importing.importer import located
+
+    return located(check_claims(source.model, None, progress), source)
 
 
 def report(

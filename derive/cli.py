@@ -1,6 +1,8 @@
 """The command line. Results go to standard output, progress and errors to standard error."""
 
 import argparse
+import atexit
+import gc
 import io
 import json
 import os
@@ -15,11 +17,13 @@ from pathlib import Path
 
 import derive
 from derive.errors import DeriveError, ModelError, Place
+from derive.importing import is_document
 from derive.resources import TEMPLATES, bundled_models
 
-_MODEL_HELP = "a model file, or the name of a bundled model"
+_MODEL_HELP = "a model file, the name of a bundled model, or a .tex, .md, .docx or .ode file"
 _SECTIONS_HELP = "some of: summary, model, equilibria, stability, reproduction, bifurcations, verification, check"
 _QUIET_SECONDS = 1.0
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -52,6 +56,16 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("model", metavar="MODEL", help=_MODEL_HELP)
     check.add_argument("--json", action="store_true", help="print JSON")
     check.set_defaults(run=_check)
+
+    importing = commands.add_parser("import", help="write a model file from LaTeX, Markdown, Word or XPP")
+    importing.add_argument("model", metavar="FILE", help="a .tex, .md, .docx or .ode file")
+    importing.add_argument("--out", metavar="MODEL.toml", help="the file to write (default: NAME.toml; - prints it)")
+    importing.add_argument("--force", action="store_true", help="overwrite that file if it exists")
+    importing.set_defaults(run=_import)
+    for command in (report, analyse, check, importing):
+        command.add_argument("--system", metavar="N", type=int, help="which of a document's systems to take")
+    for command in (report, check):
+        command.add_argument("--watch", action="store_true", help="run again whenever the input changes, until Ctrl-C")
 
     new = commands.add_parser("new", help="write a commented starter file, NAME.toml")
     new.add_argument("name", metavar="NAME")
@@ -90,13 +104,26 @@ def _status(analysis: "derive.Analysis") -> int:
     return DeriveError.exit_status
 
 
+def _source(arguments: argparse.Namespace, announce: bool = True) -> "str | derive.Imported":
+    if not is_document(arguments.model):
+        if arguments.system is not None:
+            raise ModelError("--system is for a document; a model file has one system", Place(arguments.model))
+        return str(arguments.model)
+    from derive.importing.showing import choice_lines
+
+    imported = derive.import_model(arguments.model, arguments.system)
+    if announce:
+        print(*choice_lines(imported), sep="\n", file=sys.stderr)
+    return imported
+
+
 def _report(arguments: argparse.Namespace) -> int:
     progress = _Progress()
     with _stopping_at_once():
         from derive.document.options import Options
 
         options = asdict(Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)}))
-        analysis = derive.analyse(arguments.model, progress=progress)
+        analysis = derive.analyse(_source(arguments), progress=progress)
     report = derive.report(analysis, arguments.out, progress=progress, **options)
     for warning in report.warnings:
         print(f"derive: warning: {warning}", file=sys.stderr)
@@ -109,7 +136,7 @@ def _analyse(arguments: argparse.Namespace) -> int:
         from derive.views.as_json import analysis_json
         from derive.views.terminal import analysis_text
 
-        analysis = derive.analyse(arguments.model, progress=_Progress())
+        analysis = derive.analyse(_source(arguments), progress=_Progress())
     print(json.dumps(analysis_json(analysis), indent=1) if arguments.json else analysis_text(analysis))
     return _status(analysis)
 
@@ -119,9 +146,39 @@ def _check(arguments: argparse.Namespace) -> int:
         from derive.document.rendering import wording
         from derive.views.claims import check_json, check_text
 
-        checked, say = derive.check(arguments.model, progress=_Progress()), wording("en")
-    print(json.dumps(check_json(checked, say), indent=1) if arguments.json else check_text(checked, say))
+        source = _source(arguments, announce=False)
+        checked, say = derive.check(source, progress=_Progress()), wording("en")
+    if isinstance(source, str):
+        print(json.dumps(check_json(checked, say), indent=1) if arguments.json else check_text(checked, say))
+    else:
+        from derive.importing.showing import verdicts_json, verdicts_text
+
+        shown = (checked, source, say)
+        print(json.dumps(verdicts_json(*shown), indent=1) if arguments.json else verdicts_text(*shown))
     return 1 if checked.failures else 0
+
+
+def _import(arguments: argparse.Namespace) -> int:
+    from derive.importing.showing import import_summary
+
+    path = Path(arguments.out or f"{Path(arguments.model).stem}.toml")
+    if is_document(path):
+        raise ModelError("this would write over a document; name a .toml file", Place(str(path)))
+    with _stopping_at_once():
+        imported = derive.import_model(arguments.model, arguments.system)
+    try:
+        if arguments.out != "-":
+            with path.open("w" if arguments.force else "x", encoding="utf-8") as file:
+                file.write(imported.text)
+    except FileExistsError as error:
+        raise ModelError(
+            "this file exists already; choose another with --out, or use --force", Place(str(path))
+        ) from error
+    except OSError as error:
+        raise ModelError(f"cannot write here: {error.strerror}", Place(str(path))) from error
+    print(import_summary(imported), file=sys.stderr)
+    print(imported.text if arguments.out == "-" else f"{path}\n", end="")
+    return 0
 
 
 def _new(arguments: argparse.Namespace) -> int:
@@ -144,24 +201,43 @@ def _list(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
-    arguments = _parser().parse_args(argv)
+def _run(arguments: argparse.Namespace) -> int:
     try:
         return int(arguments.run(arguments))
     except DeriveError as error:
         print(f"derive: {error}", file=sys.stderr)
         return error.exit_status
+    except Exception as error:
+        if isinstance(error, BrokenPipeError) or os.environ.get("DERIVE_DEBUG"):
+            raise
+        print(f"derive: could not finish: {type(error).__name__}: {error}", file=sys.stderr)
+        print("This is a fault in derive. Set DERIVE_DEBUG=1 to see where.", file=sys.stderr)
+        return DeriveError.exit_status
+
+
+def tune_process() -> None:
+    # The matrices are tiny, so more threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Nearly every object is a module or a cached expression, so searching often for garbage finds none.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # otherwise the process belongs to the caller
+        tune_process()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    arguments = _parser().parse_args(argv)
+    try:
+        if getattr(arguments, "watch", False):
+            from derive.watching import watch
+
+            watch(lambda: _run(arguments), arguments.model, getattr(arguments, "templates", None))
+        return _run(arguments)
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except Exception as error:
-        if os.environ.get("DERIVE_DEBUG"):
-            raise
-        print(f"derive: could not finish: {type(error).__name__}: {error}", file=sys.stderr)
-        print("This is a fault in derive. Set DERIVE_DEBUG=1 to see where.", file=sys.stderr)
-        return DeriveError.exit_status

@@ -20,9 +20,11 @@ ORDER = [
     "claims",
     "figures",
     "views",
+    "importing",
     "document",
     "notebook",
     "api",
+    "watching",
     "cli",
 ]
 

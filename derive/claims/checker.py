@@ -19,7 +19,8 @@ from derive.model.types import Model
 from derive.progress import Progress, silent
 from derive.results import Analysis
 
-COMMON_KEYS = ("id", "where", "at", "scenario", "values", "given", "abbreviations", "read", "guessed", "unscaled")
+FLAGS = ("guessed", "tentative", "unscaled")
+COMMON_KEYS = ("id", "where", "at", "scenario", "values", "given", "abbreviations", "read", *FLAGS)
 MOST_GUESSES = 40
 MOST_PREMISES = 6
 
@@ -80,7 +81,7 @@ def _by_id(model: Model) -> dict[str, tuple[Entry, str]]:
             raise keys[statements[1]].error(f"a claim makes one statement, and this one has {statements[0]} already")
         key = statements[0]
         table.table((*COMMON_KEYS, key, *KINDS[key].options))
-        for flag in (keys[name] for name in ("guessed", "unscaled") if name in keys):
+        for flag in (keys[name] for name in FLAGS if name in keys):
             if not isinstance(flag.value, bool):
                 raise flag.error("true or false is needed here")
         if "id" in keys:
@@ -110,7 +111,11 @@ def _decide(claim: Claim) -> _Judged:
         judged = _understood(claim)
     except ModelError as error:
         judged = _Judged(claim, _unreadable(error))
-    return _guess(judged) if guessed and not judged.finding.stands else judged
+    if guessed and not judged.finding.stands:
+        return _guess(judged)
+    if _is_set(claim.keys, "tentative") and judged.finding.verdict == "fails":
+        return judged.changed(replace(judged.finding, verdict="undecided").noting(note("tentative")))
+    return judged
 
 
 def _unreadable(error: ModelError) -> Finding:

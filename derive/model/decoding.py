@@ -32,6 +32,11 @@ def read_text(path: Path) -> str:
     for signature, kind in _DOCUMENTS.items():
         if data.startswith(signature):
             raise ModelError(f"this is {kind}; a model file is plain text in TOML", place)
+    return decode(data, path)
+
+
+def decode(data: bytes, path: Path) -> str:
+    place = Place(str(path))
     for encoding in _encodings(data):
         if encoding == "cp1252" and (foreign := _NOT_WESTERN.search(data)):
             place = Place(str(path), line=data.count(b"\n", 0, foreign.start()) + 1)

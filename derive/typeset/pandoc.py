@@ -77,7 +77,7 @@ def run_pandoc(text: str, *options: str) -> tuple[str, list[str]]:
     """Pandoc's output and warnings. It runs sandboxed, so it reads no file and no URL."""
     try:
         run = subprocess.run(
-            [_executable(), "--sandbox", *options], input=text, capture_output=True, encoding="utf-8", timeout=_TIMEOUT
+            [executable(), "--sandbox", *options], input=text, capture_output=True, encoding="utf-8", timeout=_TIMEOUT
         )
     except (OSError, subprocess.TimeoutExpired) as error:
         raise DocumentError(f"pandoc could not be run: {error}") from None
@@ -86,7 +86,7 @@ def run_pandoc(text: str, *options: str) -> tuple[str, list[str]]:
     return run.stdout, [line[:200] for line in run.stderr.splitlines() if line.startswith("[WARNING]")]
 
 
-def _executable() -> str:
+def executable() -> str:
     """The wheel's own pandoc, whose version the filters are written for, before any on the PATH."""
     import pypandoc
 

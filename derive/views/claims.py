@@ -1,7 +1,7 @@
 """Verdicts as terminal text and as JSON. The sentences are the report's own."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from sympy import Expr
@@ -21,10 +21,11 @@ class _Terminal(Speaker):
         return figure(value, self.digits)
 
 
-def check_text(checked: Checked, say: Say) -> str:
+def check_text(checked: Checked, say: Say, doubts: Mapping[str, str] | None = None) -> str:
+    """The claims of a document come with `doubts`, by id, and each verdict then opens with its file and line."""
     if not checked.claims:
         return say("claims.none")
-    lines = [line for claim in checked.worst_first for line in _lines(claim, _Terminal(say))]
+    lines = [line for claim in checked.worst_first for line in _lines(claim, _Terminal(say), doubts)]
     counts = (
         f"{len(found)} {say(f'claims.count_{v}', count=len(found))}" for v in VERDICTS if (found := checked.having(v))
     )
@@ -33,12 +34,15 @@ def check_text(checked: Checked, say: Say) -> str:
     )
 
 
-def _lines(claim: ClaimResult, speaker: Speaker) -> Iterator[str]:
-    about = filter(None, (f"line {claim.place.line}", claim.where, speaker.setting(claim), speaker.method(claim)))
-    yield f"{speaker.say('claims.' + claim.verdict):10} {_printable(claim.id)}  ({_printable('; '.join(about))})"
+def _lines(claim: ClaimResult, speaker: Speaker, doubts: Mapping[str, str] | None) -> Iterator[str]:
+    verdict, line = speaker.say("claims." + claim.verdict), f"line {claim.place.line}" if doubts is None else ""
+    about = "; ".join(filter(None, (line, claim.where, speaker.setting(claim), speaker.method(claim))))
+    opening = f"{verdict:10}" if doubts is None else f"{claim.place}: {verdict}:"
+    yield _printable(f"{opening} {claim.id}" + f"  ({about})" * bool(about))
     details = speaker.opening(claim)
     details += [line for correction in claim.corrections for line in _correction(correction, speaker)]
     details += speaker.evidence(claim)
+    details += [doubts[claim.id]] if doubts and claim.id in doubts and claim.verdict == "undecided" else []
     for text in details:
         yield from textwrap.wrap(
             _printable(text), _WIDTH, initial_indent=" " * 4, subsequent_indent=" " * 8, break_on_hyphens=False

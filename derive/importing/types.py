@@ -1,0 +1,81 @@
+"""What an import finds, as data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from derive.errors import Place
+from derive.model.types import Model
+
+
+@dataclass(frozen=True)
+class Remark:
+    place: Place
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.text}"
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A system of equations in the document. `number` is what --system takes."""
+
+    number: int
+    place: Place
+    label: str  # such as "eq. (3.4)"; empty if the system has no number or label
+    kind: str
+    states: tuple[str, ...]
+    evidence: tuple[str, ...] = ()  # that the document goes on to analyse it
+    problem: str = ""  # why it cannot be imported
+    chosen: bool = False
+
+
+@dataclass(frozen=True)
+class DraftClaim:
+    id: str
+    place: Place
+    label: str
+    keys: Mapping[str, Any]  # of its [[claims]] table
+    doubt: str = ""  # why it is marked as guessed
+
+
+@dataclass(frozen=True)
+class DraftScenario:
+    name: str
+    place: Place
+    values: Mapping[str, str]
+    initial: tuple[tuple[str, ...], ...] = ()
+
+
+@dataclass
+class Draft:
+    """The parts of a model file, as text."""
+
+    source: str
+    title: str = ""
+    settings: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, dict[str, Any]] = field(default_factory=dict)  # equations, definitions, scaling, discretise
+    comments: dict[str, str] = field(default_factory=dict)  # above each of those tables
+    scenarios: list[DraftScenario] = field(default_factory=list)  # the base first
+    missing: list[str] = field(default_factory=list)  # parameters for which no value was found
+    claims: list[DraftClaim] = field(default_factory=list)
+    candidates: list[Candidate] = field(default_factory=list)
+    notes: list[Remark] = field(default_factory=list)
+    unused: list[Remark] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`text` is the model file, and `model` is that file loaded. `unused` are the displayed formulas left out."""
+
+    text: str = field(repr=False)
+    model: Model = field(repr=False)
+    candidates: tuple[Candidate, ...]
+    notes: tuple[Remark, ...]
+    unused: tuple[Remark, ...] = field(repr=False)
+    claims: tuple[DraftClaim, ...] = field(repr=False)
+
+    @property
+    def chosen(self) -> Candidate:
+        return next(candidate for candidate in self.candidates if candidate.chosen)

@@ -1,0 +1,110 @@
+"""Whole documents, from the file to its verdicts."""
+
+import json
+import subprocess
+from pathlib import Path
+
+import pytest
+from sympy import Rational, Symbol, symbols
+
+import derive
+from derive.cli import main
+from derive.typeset.pandoc import executable
+
+
+def failures(source):
+    return [(Path(claim.place.file).name, claim.place.line) for claim in derive.check(source).failures]
+
+
+def test_a_thesis_in_several_files(documents):
+    result = derive.import_model(documents / "thesis/main.tex")
+    assert [(c.label, c.chosen) for c in result.candidates] == [
+        ("eq:oldest", False), ("", False), ("", False), ("eq:scaled", True),
+    ]  # fmt: skip
+    assert "delay" in result.candidates[1].problem
+    assert result.model.title == "Grazing with a saturating appetite"
+    assert set(result.model.scaling.parameters) == set(symbols("kappa m delta"))
+    assert any(remark.text.startswith("V =") for remark in result.unused)
+    assert failures(result) == [("model.tex", 33), ("numbers.tex", 7)]
+
+
+def test_another_system_is_not_blamed_for_later_formulas(documents):
+    result = derive.import_model(documents / "thesis/main.tex", system=1)
+    assert result.model.system.states == symbols("N P")
+    assert failures(result) == []
+
+
+def test_indonesian_markdown(documents):
+    result = derive.import_model(documents / "skripsi.md")
+    assert result.model.scenarios[0].values[Symbol("s")] == Rational(4, 5)
+    checked = derive.check(result)
+    assert [claim.place.line for claim in checked.failures] == [22]
+    # A special case, and values that changed in words: both are wrong as read, and neither is the author's slip.
+    assert [claim.place.line for claim in checked.having("undecided")] == [26, 41]
+
+
+def test_word(documents, tmp_path):
+    word = tmp_path / "skripsi.docx"
+    subprocess.run([executable(), documents / "skripsi.md", "-o", word], check=True)
+    result, typed = derive.import_model(word), derive.import_model(documents / "skripsi.md")
+    assert result.model.system.rhs == typed.model.system.rhs
+    assert [s.values for s in result.model.scenarios] == [s.values for s in typed.model.scenarios]
+    assert [claim.id for claim in result.claims] == [claim.id for claim in typed.claims]
+    assert [claim.id for claim in derive.check(result).failures] == ["jacobian-E_1"]
+
+
+def test_an_epidemic_with_helpers_defined_afterwards(documents):
+    result = derive.import_model(documents / "seir.tex")
+    assert result.model.system.states == symbols("S E I R")
+    assert result.model.infected == symbols("E I")
+    assert result.model.scenarios[0].initial == ((990, 0, 10, 0),)
+    checked = derive.check(result)
+    assert [claim.kind for claim in checked.failures] == ["charpoly"]
+    assert not checked.having("undecided")
+
+
+def test_a_map_with_exponentials(documents):
+    assert failures(documents / "ricker.md") == [("ricker.md", 24)]
+
+
+@pytest.mark.parametrize("entry", [r"-\beta I/N", r"-\beta I/N + \beta SI/N^2"])
+def test_a_total_may_or_may_not_be_held_constant(imported, entry):
+    held = "N^2" not in entry
+    other = r"\beta S/N" + ("" if held else r" - \beta SI/N^2")
+    result = imported(
+        r"$$S' = -\beta SI/N + \gamma I \\ I' = \beta SI/N - \gamma I$$ where $N = S + I$. The Jacobian is"
+        rf" $$J = \begin{{bmatrix}} {entry} & \gamma - ({other}) \\ -({entry}) & {other} - \gamma \end{{bmatrix}}$$"
+    )
+    assert [claim.verdict for claim in derive.check(result).claims] == ["holds" if held else "undecided"]
+
+
+def test_xpp(documents):
+    flow = derive.import_model(documents / "grazing.ode").model
+    N, P, r, K, a, b = symbols("N P r K a b")
+    assert flow.system.rhs[0] == r * N * (1 - N / K) - a * N * P / (b + N)
+    assert [(s.name, s.values[K], s.initial) for s in flow.scenarios] == [
+        ("base", 3, ((1, 0.2),)), ("rich", 6, ((2, 0.2),)),
+    ]  # fmt: skip
+    henon = derive.import_model(documents / "henon.ode").model
+    assert (henon.system.kind, henon.domain, henon.signed) == ("map", "real", {b})
+
+
+def test_the_commands(documents, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    paper = str(documents / "ricker.md")
+    assert main(["check", paper]) == 1
+    assert f"\n{paper}:24: fails: " in capsys.readouterr().out
+    assert main(["check", paper, "--json"]) == 1
+    result = json.loads(capsys.readouterr().out)
+    assert [(c["file"], c["line"]) for c in result["claims"] if c["verdict"] == "fails"] == [(paper, 24)]
+    assert main(["analyse", str(documents / "henon.ode")]) == 0
+    assert not list(tmp_path.iterdir())
+
+    assert main(["import", paper]) == 0
+    assert derive.load("ricker.toml").system.kind == "map"
+    Path("ricker.toml").write_text("mine")
+    assert main(["import", paper]) == 2
+    assert Path("ricker.toml").read_text() == "mine"
+    assert main(["import", paper, "--force"]) == 0
+    assert main(["import", paper, "--system", "2", "--out", "-"]) == 2
+    assert main(["import", paper, "--out", "other.tex", "--force"]) == 2
