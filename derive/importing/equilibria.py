@@ -108,12 +108,6 @@ class Coordinates:
         locus = replace(locus, point=point or Point("", clause, {name: state}, {}))
         if self._is_one_of_several(clause):
             locus = replace(locus, doubt="it is one of several alternatives")
-        elif not point:
-            locus = Locus(
-                None,
-                Point("", clause, {name: state}, {}),
-                "" if "star" in name else "the mark may not mean an equilibrium",
-            )
         self._seen.add(key)
         text = _with_points(text)
         return drafts.add(f"coordinate-{name}", clause, {"equilibrium": {state: as_latex(text)}}, [text], locus)

@@ -3,6 +3,9 @@
 import re
 from dataclasses import dataclass
 
+from derive.errors import ModelError, Place
+
+MOST_UNCLOSED = 50
 MOST_DEPTH = 25
 MOST_STEPS = 3_000  # for one use in the text
 MOST_LENGTH = 20_000
@@ -71,10 +74,11 @@ def _option(text: str, index: int) -> tuple[str | None, int]:
 class Expander:
     """A definition holds from where it stands. `runaways` has the offset of each macro's first use past a bound."""
 
-    def __init__(self) -> None:
+    def __init__(self, place: Place) -> None:
+        self.place = place
         self.macros = {name: _Macro(*definition) for name, definition in _PACKAGED.items()}
         self.runaways: dict[str, int] = {}
-        self._steps = self._total_steps = self._growth = 0
+        self._steps = self._total_steps = self._growth = self._unclosed = 0
 
     def expand(self, text: str, depth: int = 0) -> str:
         parts, index = [], 0
@@ -150,6 +154,9 @@ class Expander:
                 default, index = _option(text, index)
                 count = int(number) if number and re.fullmatch(r"\s*[0-9]\s*", number) else 0
             body, index = argument(text, index)
+            self._unclosed += body == "{"
+            if self._unclosed > MOST_UNCLOSED:
+                raise ModelError("many macro definitions have a { that is never closed", self.place)
             body = rf"\operatorname{{{body}}}" if command == "DeclareMathOperator" else body
             macro = _Macro(count, " ".join(body.split()) + " " * body.endswith("\\ "), default)
         if command in _ENVIRONMENTS:

@@ -31,7 +31,7 @@ def read_markdown(path: Path) -> Document:
 def from_markdown(typed: str, origins: Sequence[Place], notes: Sequence[Remark] = ()) -> Document:
     typed = _FENCE.sub(_unfenced, re.sub(r"<!--.*?(?:-->|\Z)", blank, typed, flags=re.DOTALL))
     typed = _PRICE.sub(" ", re.sub(r"\$`([^`\n]*)`\$", r"$\1$", typed))
-    expander = Expander()
+    expander = Expander(Place(origins[0].file))
     text = expander.expand(typed)
     loops = [
         Remark(origins[typed.count("\n", 0, at)], f"\\{name} was not expanded: it loops, or grows too large")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from derive.errors import Place
 from derive.importing.document import Document, Maths, Row, Table, blank, joined
 from derive.importing.macros import Expander, argument
 from derive.importing.tex_sources import Sources
@@ -25,7 +26,7 @@ _LONGEST = 40_000
 
 
 def read_tex(path: Path) -> Document:
-    sources, expander = Sources(path), Expander()
+    sources, expander = Sources(path), Expander(Place(str(path)))
     typed = "\n".join(sources.lines)
     text = expander.expand(typed)
     notes = sources.notes + [
@@ -46,7 +47,7 @@ def _as_words(latex: str) -> str:
 
 
 def find_maths(text: str) -> Iterator[Maths]:
-    index = 0
+    index, unclosed = 0, set[str]()
     while opening := _MATHS.search(text, index):
         start = index = opening.end()
         if opening["escape"]:
@@ -56,10 +57,17 @@ def find_maths(text: str) -> Iterator[Maths]:
             yield Maths(body, index - len(body) - 1, display=False)
             continue
         name = opening["name"]
+        if (name or opening[0]) in unclosed:
+            continue
         closer = rf"\\end\s*\{{{re.escape(name)}\}}" if name else r"(?<!\\)" + re.escape(_CLOSERS[opening[0]])
-        closing = re.compile(closer).search(text, start, start + _LONGEST)
+        closing = re.compile(closer).search(text, start)
+        unclosed |= set() if closing else {name or opening[0]}
         display = opening[0] not in ("$", "\\(")
-        if not closing or (not display and re.search(r"\n\s*\n", text[start : closing.start()])):
+        if (
+            not closing
+            or closing.start() - start > _LONGEST
+            or (not display and re.search(r"\n\s*\n", text[start : closing.start()]))
+        ):
             continue  # a stray dollar sign must not turn the rest of the document inside out
         if name and name.rstrip("*") in _PREAMBLES:
             option = re.compile(r"\s*\[[^\]]*\]").match(text, start)

@@ -108,3 +108,11 @@ def test_the_commands(documents, tmp_path, monkeypatch, capsys):
     assert main(["import", paper, "--force"]) == 0
     assert main(["import", paper, "--system", "2", "--out", "-"]) == 2
     assert main(["import", paper, "--out", "other.tex", "--force"]) == 2
+
+
+def test_a_coordinate_is_not_excused_by_a_point_where_it_is_zero(imported):
+    result = imported(
+        r"$$S' = \mu - \beta SI - \mu S \\ I' = \beta SI - (\gamma + \mu)I \\ R' = \gamma I - \mu R$$"
+        r" The endemic equilibrium has $$R^* = \frac{\mu}{\gamma} I^*$$"
+    )
+    assert [claim.verdict for claim in derive.check(result).claims] == ["fails"]
