@@ -31,6 +31,10 @@ SPECIAL_CASE = _any(
     r"absence|without (?!loss)|special case|limiting|neglect|ignor|approximat|tanpa (?!mengurangi)|kasus khusus"
     r"|diabaikan|hampiran|aproksimasi|subsystem|subsistem|incorrect|erroneous|wrongly|keliru"
 )
+HYPOTHESIS_IN_WORDS = _any(
+    r"(?:if|when|suppos\w*|assuming|in the case|jika|ketika|apabila|bila|andaikan|dalam hal tidak)"
+    r"(?! and only| dan hanya)(?: [^\W\d]+){2}"
+)
 ALTERNATIVE = _any(r"(?:or|either|atau)\b")
 CHANGE = _any(
     r"except|chang|increas|decreas|rais|lower|reduc|doubl|halv|replac|instead|vary|vari[eao]|other|new\b|now\b|differ"

@@ -113,11 +113,19 @@ class Drafts:
         document = self.document
         low = max(document.section(clause.start)[0], clause.formula.start - _RECENT, self.start)
         high = document.sentence_end(clause.end)
-        if cues.SPECIAL_CASE.search(document.words(min(low, document.sentence_start(clause.formula.start)), high)):
+        section = document.section(clause.start)[0]
+        heading = range(section, document.text.find("\n", section) if section > self.start else section)
+        passage = document.words(min(low, document.sentence_start(clause.formula.start)), high)
+        is_special = cues.SPECIAL_CASE.search(f"{document.words(heading.start, heading.stop)} {passage}")
+        if is_special or cues.HYPOTHESIS_IN_WORDS.search(document.lead(clause.formula.start)):
             return "the text may be about a special case"
         parameters = {symbol.name for symbol in self.points.vocabulary.symbols}
         for other in self.clauses:
-            if not (low <= other.start < high and other.equal) or other is clause or other in self.used:
+            if (
+                not ((low <= other.start < high or other.start in heading) and other.equal)
+                or other is clause
+                or other in self.used
+            ):
                 continue
             if other.sides[0] == clause.sides[0] or re.search(r"\\lambda|[J|]|\\dot|\{d", other.sides[0]):
                 continue

@@ -116,3 +116,14 @@ def test_a_coordinate_is_not_excused_by_a_point_where_it_is_zero(imported):
         r" The endemic equilibrium has $$R^* = \frac{\mu}{\gamma} I^*$$"
     )
     assert [claim.verdict for claim in derive.check(result).claims] == ["fails"]
+
+
+@pytest.mark.parametrize(
+    "lead",
+    ["When there is no crowding the Jacobian is", "## The case $c = 0$\n\n" + "Some words. " * 100 + "The Jacobian is"],
+    ids=["words", "heading"],
+)
+def test_a_special_case_does_not_fail(imported, lead):
+    system = r"$$\dot x = x - cx^2 - xy \\ \dot y = xy - y$$"
+    jacobian = r"$$J = \begin{bmatrix} 1 - y & -x \\ y & x - 1 \end{bmatrix}$$"
+    assert [c.verdict for c in derive.check(imported(f"{system}\n\n{lead}\n\n{jacobian}")).claims] == ["undecided"]
