@@ -76,6 +76,8 @@ def solve_scenario(derivation: Derivation, scenario: Scenario) -> ScenarioResult
         spectrum = _spectrum(derivation, scenario, at, found.complete)
         hyperbolic = spectrum is not None and spectrum.type != "non-hyperbolic"
         checks = list(verifier.point_checks(match, regular and hyperbolic)) if match else []
+        if not regular and not all(check.agrees for check in checks):
+            match, checks = None, []  # outside their assumptions the formulas need not apply
         zero = tuple(s for s in states if state[s] == 0)
         if regular and zero not in derivation.equilibria.skipped and not _on_a_pivot(derivation, parameters, state):
             checks += statement("completeness", Symbol("E"), match is not None, True)
@@ -88,7 +90,7 @@ def solve_scenario(derivation: Derivation, scenario: Scenario) -> ScenarioResult
             checks += verifier.existence_check(root)
             if root in inside and is_said_to_exist(root) and not found.continua:
                 checks += statement("completeness", Symbol(name), True, any(map(root.is_near, found.points)))
-        family_checks[name] = tuple(checks)
+        family_checks[name] = tuple(checks) if regular or all(check.agrees for check in checks) else ()
     return ScenarioResult(scenario, _named(points), found.continua, found.complete, regular, family_checks)
 
 

@@ -77,3 +77,11 @@ def test_a_scaled_value_that_divides_by_zero_is_refused():
     text = '[equations]\nN = "N*(1 - N/K)"\n[scaling]\nparameters = {mu = "K"}\n[values]\nmu = 0'
     with pytest.raises(derive.ModelError, match="mu"):
         derive.analyse(derive.loads(text))
+
+
+def test_a_zero_value_where_the_general_formulas_do_not_apply(analysed):
+    """With b = 0 the polynomial gains a root at the singular point, and with h = 0 a root moves on to the boundary."""
+    (scenario,) = analysed(x="a*x - x^2 - x^2/(b + x^2)", tail="[values]\na = 2.5\nb = 0").scenarios
+    assert [point.point[x] for point in scenario.equilibria] == [0.5, 2]
+    (scenario,) = analysed(x="x*(1 - x) - h", tail="[values]\nh = 0").scenarios
+    assert [(point.point[x], point.stable) for point in scenario.equilibria] == [(0, False), (1, True)]
