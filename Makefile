@@ -1,6 +1,7 @@
 # make report MODEL=name   a bundled name, or the path of a model file
 # make all                 every bundled model; safe with -j
 # make test, make lint
+# make bench               the benchmarks; BENCH="speed --write" passes arguments
 
 PYTHON ?= python3
 BIN := .venv/bin
@@ -10,33 +11,38 @@ MODELS := $(basename $(notdir $(wildcard models/*.toml)))
 override MODEL := $(value MODEL)
 export MODEL
 
-.PHONY: report all test lint clean $(MODELS:%=report-%)
+# One installation serves all the goals of a run. Under -j a second would replace derive while the first goal uses it.
+EXTRAS := $(sort $(filter test lint bench,$(MAKECMDGOALS)))
+SPACE := $() $()
+COMMA := ,
+READY := .venv/.run$(subst $(SPACE),,$(EXTRAS:%=-%))
 
-report: .venv/.run
+.PHONY: report all test lint bench clean $(MODELS:%=report-%)
+
+report: $(READY)
 	@test -n "$$MODEL" || { echo 'Name a model: make report MODEL=name. The bundled ones are:' >&2; $(BIN)/derive list >&2; exit 2; }
 	@$(BIN)/derive report -- "$$MODEL"
 
 all: $(MODELS:%=report-%)
 
-$(MODELS:%=report-%): report-%: .venv/.run
+$(MODELS:%=report-%): report-%: $(READY)
 	@$(BIN)/derive report models/$*.toml
 
-test: .venv/.test
+test: $(READY)
 	$(BIN)/python -m pytest -q -n auto
 
-lint: .venv/.lint
+lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+bench: $(READY)
+	@$(BIN)/python -m benchmarks $(BENCH)
+
 clean:
 	rm -rf $(MODELS:%=reports/%)
 
-.venv/.run: pyproject.toml
+$(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
-	@touch $@
-
-.venv/.test .venv/.lint: .venv/.%: .venv/.run
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
-	@touch $@
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.$(if $(EXTRAS),[$(subst $(SPACE),$(COMMA),$(EXTRAS))])'
+	@touch .venv/.run $@

@@ -1,0 +1,1 @@
+"""Measurements of derive. `python -m benchmarks --help` lists them."""
