@@ -37,7 +37,7 @@ def _parser() -> argparse.ArgumentParser:
     report = commands.add_parser("report", help="write the derivation as LaTeX, PDF or Word")
     report.add_argument("model", metavar="MODEL", help=_MODEL_HELP)
     report.add_argument("--out", metavar="DIR", help="the folder to write (default: reports/NAME)")
-    report.add_argument("--lang", default="en", help="the language of the report (default: en)")
+    report.add_argument("--lang", default="en", help="the language of the report: en (default), or id for Indonesian")
     report.add_argument("--format", choices=("pdf", "tex", "docx"), default="pdf", help="docx is for Word")
     report.add_argument("--engine", choices=("auto", "tex", "typst"), default="auto", help="what makes the PDF")
     report.add_argument("--appendix", action="store_true", help="write appendix.tex and macros.tex, for a thesis")

@@ -33,14 +33,16 @@ def printer_for(dynamics: Dynamics) -> Printer:
 
 
 class Maths:
-    """`join` makes "a, b and c" in the document's language."""
+    """`join` makes "a, b and c" in the document's language, and `minors` is its name for a sum of minors."""
 
-    def __init__(self, dynamics: Dynamics, layout: Layout, join: Callable[[Sequence[str]], str]) -> None:
-        self.dynamics, self.layout, self.join = dynamics, layout, join
+    def __init__(
+        self, dynamics: Dynamics, layout: Layout, join: Callable[[Sequence[str]], str], minors: str = "minors"
+    ) -> None:
+        self.dynamics, self.layout, self.join, self.minors = dynamics, layout, join, minors
         self.display, self.table = layout.display, layout.table
 
     def _with(self, printer: Printer) -> Maths:
-        return Maths(self.dynamics, self.layout.using(printer), self.join)
+        return Maths(self.dynamics, self.layout.using(printer), self.join, self.minors)
 
     @property
     def starred(self) -> Maths:
@@ -125,7 +127,7 @@ class Maths:
             cells = r" \\ ".join(" & ".join(map(self.tex, row)) for row in minors.rows)
             return rf"\det\begin{{bmatrix}} {cells} \end{{bmatrix}}"
         if isinstance(minors, MinorSum):
-            return "-" * bool(sign < 0) + rf"\operatorname{{minors}}_{{{minors.order}}}"
+            return "-" * bool(sign < 0) + rf"\operatorname{{{self.minors}}}_{{{minors.order}}}"
         return form
 
     def point_in_text(self, family: Equilibrium, name: str = "") -> str:

@@ -116,7 +116,8 @@ class Tables:
 
     def disagreements(self, checks: Sequence[Check]) -> str:
         header = ["", "", self.say("tables.formula"), self.say("tables.numerical"), self.say("tables.difference")]
-        return self.maths.table(header, [[check.kind, *self.check_cells(check)] for check in checks], "llrrr")
+        rows = [[self.say.entries.get(f"checks.{c.kind}", c.kind), *self.check_cells(c)] for c in checks]
+        return self.maths.table(header, rows, "llrrr")
 
     def descartes(self, rule: Descartes, coefficients: Sequence[Expr]) -> str:
         """One column for each possible pattern of the undecided signs."""

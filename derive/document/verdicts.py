@@ -1,13 +1,15 @@
 """The verdicts on a hand derivation, for the report. Every formula is printed from its parsed tree."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from typing import Any
 
 from sympy import Dummy, Expr, Pow, Symbol, UnevaluatedExpr
 
 from derive.claims.reading import DETERMINANT, TRACE
-from derive.claims.types import Checked, ClaimResult, Correction, Path
+from derive.claims.types import Checked, ClaimResult, Correction, Note, Path, note
 from derive.document.maths import Maths
 from derive.document.wording import Wording
 from derive.typeset.layout import Layout
@@ -19,6 +21,16 @@ from derive.views.claim_wording import Speaker
 WRONG, RIGHT = "red!75!black", "green!45!black"
 _OPERATORS = {TRACE: r"\operatorname{tr} J", DETERMINANT: r"\det J"}
 _WIDEST_INLINE = 0.9  # of a line, since a fraction or a bracket cannot break
+# The reader's commonest messages, each with an entry claims.cause_KEY. Any other is quoted as it stands.
+_CAUSES = {
+    "symbol": r"unknown symbol (?P<name>\w+)(?:; did you mean (?P<meanings>.+)\?)?",
+    "unclosed": r"unbalanced bracket: this (?P<bracket>\S+) is never closed",
+    "unopened": r"unbalanced bracket: this (?P<bracket>\S+) closes nothing",
+    "operand": r"a number, a name or a bracket is missing (?:before (?P<token>\S+)|at the end)",
+    "operator": "an operator is missing before this number",
+    "unexpected": r"(?P<token>\S+) was not expected here",
+    "expression": "one expression is needed here",
+}
 
 
 class Verdicts(Speaker):
@@ -37,6 +49,11 @@ class Verdicts(Speaker):
         own = copy(self)
         own.printer = self._printer({}, _is_starred(claim))
         return own
+
+    def sentence(self, remark: Note) -> str:
+        if remark.key == "unreadable":
+            remark = replace(remark, values={**remark.values, "cause": _cause(remark.values["cause"])})
+        return super().sentence(remark)
 
     def formula(self, expr: Expr, written: bool = False) -> str:
         tex = self.printer.latex(expr, written)
@@ -102,6 +119,13 @@ class Verdicts(Speaker):
             side = _kept_apart(side) if written and isinstance(side, Expr) else side
             shown.append((side,) if label is None else (plain.latex(label), side))
         return Layout(self._printer(names, starred), self.layout.width_pt).display(shown, as_written=written)
+
+
+def _cause(message: str) -> Note:
+    for key, pattern in _CAUSES.items():
+        if match := re.fullmatch(pattern, message):
+            return note(f"cause_{key}", **match.groupdict(""))
+    return note("cause_other", message=message)
 
 
 def _is_starred(claim: ClaimResult) -> bool:

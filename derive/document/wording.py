@@ -85,7 +85,8 @@ class Wording:
         items = list(items)
         if len(items) < 2:
             return "".join(items)
-        return f"{', '.join(items[:-1])} {self(f'words.{word}')} {items[-1]}"
+        comma = self("words.serial_comma") * (len(items) > 2)
+        return f"{', '.join(items[:-1])}{comma} {self(f'words.{word}')} {items[-1]}"
 
 
 def _entries(file: Path) -> dict[str, str]:

@@ -60,6 +60,7 @@ def read_latex(tex: str) -> Element:
     defaults = "".join(f"\\newcommand{{\\{name}}}{{{word}}}\n" for name, word in _NAMES.items())
     tex = re.sub(rf"\\newcommand(?=\{{\\(?:{'|'.join(_NAMES)})\}})", r"\\renewcommand", tex)
     tex = re.sub(r"(?m)^\\(?:usepackage|IfFileExists|newtheorem|theoremstyle).*", "", tex)
+    tex = re.sub(r"(?m)^\\(?:ifdefined\\hypersetup|ifnum0\\ifcsname l@).*", "", tex)  # the language, for TeX alone
     kept: list[str] = []
 
     def set_aside(match: re.Match[str]) -> str:
@@ -71,6 +72,12 @@ def read_latex(tex: str) -> Element:
         text = re.sub(pattern, replacement, text)
     text = re.sub("\0([0-9]+)\0", lambda match: kept[int(match[1])], text)
     return json.loads(run_pandoc(defaults + text, "--from=latex-auto_identifiers", "--to=json")[0])
+
+
+def language_of(tex: str) -> str:
+    """The tag that the document gives hyperref, such as id-ID; empty if it gives none."""
+    tags = re.findall(r"pdflang=\{([A-Za-z]{2,3}(?:-[A-Za-z0-9]+)*)\}", tex)
+    return tags[-1] if tags else ""
 
 
 def run_pandoc(text: str, *options: str) -> tuple[str, list[str]]:

@@ -9,7 +9,7 @@ from derive.errors import DocumentError
 from derive.resources import TEMPLATES
 from derive.typeset.colours import Palette
 from derive.typeset.numbering import number_document
-from derive.typeset.pandoc import Element, element, marker, plain_text, read_latex, run_pandoc, walk
+from derive.typeset.pandoc import Element, element, language_of, marker, plain_text, read_latex, run_pandoc, walk
 from derive.typeset.typst_math import UnknownMathError, typst_math, typst_string
 
 _ALIGNMENTS = {"AlignRight": "right", "AlignCenter": "center"}
@@ -28,7 +28,8 @@ def write_pdf(tex_file: Path, style: str | None = None) -> tuple[str, ...]:
     body, pandoc_warnings = run_pandoc(tree, "--from=json", "--to=typst-smart", "--wrap=none")
     typst_file = tex_file.with_suffix(".typ")
     style = style or (TEMPLATES / "typst" / "report.typ").read_text(encoding="utf-8")
-    typst_file.write_text(f"{style}\n{body}", encoding="utf-8")
+    language = language_of(tex).partition("-")[0] or "en"
+    typst_file.write_text(f'#set text(lang: "{language}")\n{style}\n{body}', encoding="utf-8")
     try:
         pdf, typst_warnings = typst.compile_with_warnings(
             str(typst_file),

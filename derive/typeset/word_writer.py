@@ -11,7 +11,7 @@ from derive.errors import DocumentError
 from derive.typeset.colours import Palette
 from derive.typeset.metrics import math_width, text_width
 from derive.typeset.numbering import number_document
-from derive.typeset.pandoc import Element, element, marker, plain_text, read_latex, run_pandoc, walk, words
+from derive.typeset.pandoc import Element, element, language_of, marker, plain_text, read_latex, run_pandoc, walk, words
 from derive.typeset.word_math import as_text, word_math
 
 LAYOUT_SHARE = 0.86  # of the line, for formulas: Word's maths font is wider than TeX's
@@ -36,10 +36,20 @@ def write_docx(tex: str, target: Path, styles: str) -> tuple[str, ...]:
     if "author" in meta:  # the report's second line is no person
         author = meta.pop("author")
         meta["subtitle"] = author["c"][0] if author["t"] == "MetaList" else author
+    if language := language_of(tex):
+        meta["lang"] = element("MetaString", language)
+        styles = _with_language(styles, language)
     tree = json.dumps({**document, "meta": meta, "blocks": blocks})
     _, pandoc_warnings = run_pandoc(tree, "--from=json", "--to=docx", f"--output={target}")
     _restyle(target, styles)
     return (*warnings, *pandoc_warnings)
+
+
+def _with_language(styles: str, language: str) -> str:
+    """Word checks the spelling by this. Styles that name a language keep it."""
+    if "<w:lang " in styles:
+        return styles
+    return re.sub(r"(?=</w:rPr>\s*</w:rPrDefault>)", f'<w:lang w:val="{language}"/>', styles)
 
 
 def _restyle(docx: Path, styles: str) -> None:
