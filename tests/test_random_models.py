@@ -40,7 +40,8 @@ def random_model(seed):
 
 def searched(model):
     system, values = model.system, model.scenarios[0].values
-    balance = [rhs.subs(values) - int(system.kind == "map") * x for rhs, x in zip(system.rhs, system.states, strict=True)]
+    shift = int(system.kind == "map")
+    balance = [rhs.subs(values) - shift * x for rhs, x in zip(system.rhs, system.states, strict=True)]
     function = lambdify([system.states], balance)
     rng, found = np.random.default_rng(0), []
     for _ in range(120):
