@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from sympy import Expr, exp
+from sympy import Expr, cosh, exp
 
 from derive.algebra.ring import Poly, Ring, factorise
 
@@ -41,7 +41,7 @@ def positive_generators(ring: Ring, positive: Collection[Expr]) -> frozenset[int
     """The generators that are positive when the given symbols are."""
 
     def is_positive(generator: Expr) -> bool:
-        if generator in positive or isinstance(generator, exp):
+        if generator in positive or isinstance(generator, exp | cosh):
             return True
         if generator.is_Pow:
             return evident_sign(generator.base, positive) == 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-from sympy import Expr, Rational, exp, log
+from sympy import Expr, Rational, cos, cosh, exp, log, sin, tanh
 
 from derive.algebra.ring import Poly, Ring, TooLarge, factorise, generators
 
@@ -15,6 +15,8 @@ MOST_DEGREE = 14
 MOST_SYMBOLS = 16
 RESOURCE_LIMIT = 150_000
 LAST_GUARD_MILLISECONDS = 2_000
+
+_RANGES = {sin: "(<= (- 1) {} 1)", cos: "(<= (- 1) {} 1)", tanh: "(< (- 1) {} 1)", cosh: "(>= {} 1)"}
 
 Relation = Literal[">", ">=", "=", "distinct"]
 
@@ -87,6 +89,8 @@ class _Writer:
             tangents = [self.atom(power - 1 - exponent, ">"), self.atom(power * exponent - power + 1, ">")]
             strict = f"(or (= {name} {pivot}) (and {' '.join(tangents)}))"
             return [inside, strict, *(f"(= ({r} {name} {pivot}) {self.atom(shifted, r)})" for r in (">", "="))]
+        if type(generator) in _RANGES:
+            return [_RANGES[type(generator)].format(name)]
         if generator.is_Pow and generator.exp.is_Rational:
             base = self.ring.fraction(generator.base)
             root = self.ring.gen(generator) ** generator.exp.q

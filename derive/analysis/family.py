@@ -133,7 +133,7 @@ class _Builder:
         needed = conjunction(self.solution.positive, self.parameters, self.shaper)
         conditions = None if needed is None else conjunction(required, facts.given(*needed), self.shaper)
         conditions = None if needed is None or conditions is None else needed + conditions
-        if conditions is None or (self.root and facts.given(*conditions).excludes()):
+        if conditions is None or (residuals and not self.solution.too_large and facts.given(*conditions).excludes()):
             return None
         if polynomial:
             fixed = [c for c in conditions if not c.has(*self.shaper.states)]

@@ -57,3 +57,8 @@ def test_out_of_time_the_equilibria_stay_implicit_and_the_numbers_still_come(mon
     assert list(analysis.scenarios[0].equilibria[2].point.values()) == pytest.approx([0.1711342712, 0.8311352861])
     assert analysis.sweeps[0].bifurcations[0].value == pytest.approx(2.219685)
     assert "left implicit" in derive.report(analysis, tmp_path, format="tex").tex.read_text()
+
+
+@pytest.mark.parametrize("factor", ["cosh(x)", "(1 + tanh(x))", "(2 + sin(x))"])
+def test_a_factor_that_never_vanishes_gives_no_family(analysed, factor):
+    assert [family.form for family in analysed('domain = "real"', x=f"(a - x)*{factor}").equilibria] == ["explicit"]
