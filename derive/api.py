@@ -1,18 +1,22 @@
-"""The verbs of the Python API."""
+"""The verbs of the Python API. Each imports only what it needs, so an analysis does not wait for the rest."""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from derive.claims.checker import check_claims
-from derive.claims.types import Checked
-from derive.document.options import Engine, Format, Options
-from derive.document.publishing import Report, publish
 from derive.importing import is_document
 from derive.importing.types import Imported
 from derive.model.loader import load
 from derive.model.types import Model
 from derive.progress import Progress, silent
 from derive.results import Analysis, analyse_model
+
+if TYPE_CHECKING:
+    from derive.claims.types import Checked
+    from derive.document.options import Engine, Format
+    from derive.document.publishing import Report
 
 Source = Model | Imported | str | Path
 
@@ -35,6 +39,8 @@ def analyse(model: Source, *, progress: Progress = silent) -> Analysis:
 
 def check(model: Source | Analysis, *, progress: Progress = silent) -> Checked:
     """Judge the claims of a model file or a document. Only what they need is derived, unless an analysis is given."""
+    from derive.claims.checker import check_claims
+
     if isinstance(model, Analysis):
         return check_claims(model.model, model, progress)
     source = _read(model)
@@ -60,6 +66,9 @@ def report(
     progress: Progress = silent,
 ) -> Report:
     """Write the report into `out`, by default reports/NAME. The options are those of `derive report`."""
+    from derive.document.options import Options
+    from derive.document.publishing import publish
+
     options = Options(lang, format, engine, appendix, prefix, sections, width, templates)
     analysis = model if isinstance(model, Analysis) else analyse(model, progress=progress)
     folder = Path("reports", analysis.model.name) if out is None else Path(out)

@@ -1,7 +1,7 @@
 """The value of an expression tree, on NumPy arrays or at high precision."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from operator import add, mul
 from typing import Any
 
@@ -18,6 +18,11 @@ precise.dps = DIGITS
 _ARRAY_NAMES = {"Abs": "abs", "acos": "arccos", "asin": "arcsin", "atan": "arctan"}
 
 
+@lru_cache(maxsize=4096)
+def _quotient(top: int, bottom: int, precision: int) -> Any:
+    return precise.fdiv(precise.mpf(top), bottom, prec=precision)
+
+
 class Point:
     """Values for some symbols. A name in `definitions` is evaluated when first met. Undefined values are NaN."""
 
@@ -25,31 +30,36 @@ class Point:
         self.values = dict(values)
         self.definitions = dict(definitions or {})
         self._known = dict(values)
+        self._charpolys: dict[tuple[Expr, ...], list[Any]] = {}
 
     def __call__(self, expr: Expr) -> Any:
-        if expr not in self._known:
-            self._known[expr] = self._compute(expr)
-        return self._known[expr]
+        return self._value(expr)
+
+    def _value(self, expr: Expr) -> Any:
+        if (value := self._known.get(expr)) is None:
+            value = self._known[expr] = self._compute(expr)
+        return value
 
     def _compute(self, expr: Expr) -> Any:
-        if expr in self.definitions:
-            return self(self.definitions[expr])
+        if self.definitions and expr in self.definitions:
+            return self._value(self.definitions[expr])
         if expr.is_Symbol:
             raise KeyError(expr)
-        if not expr.args:
+        if not (args := expr.args):
             return self._number(expr)
-        if expr.is_Pow:
-            return self._power(self(expr.base), expr.exp)
-        args = [self(arg) for arg in expr.args]
         if expr.is_Add or expr.is_Mul:
-            return reduce(add if expr.is_Add else mul, args)
+            return reduce(add if expr.is_Add else mul, map(self._value, args))
+        if expr.is_Pow:
+            return self._power(self._value(args[0]), args[1])
         if isinstance(expr, MinorSum):
-            return charpoly(square(args[1:]))[expr.order] * (-1) ** expr.order
-        return self._function(type(expr).__name__)(*args)
+            if (entries := args[1:]) not in self._charpolys:  # one polynomial serves every order
+                self._charpolys[entries] = charpoly(square(list(map(self._value, entries))))
+            return self._charpolys[entries][expr.order] * (-1) ** expr.order
+        return self._function(type(expr).__name__)(*map(self._value, args))
 
     def _number(self, number: Expr) -> Any:
         if number.is_Rational:
-            return precise.mpf(number.p) / number.q
+            return _quotient(number.p, number.q, precise.prec)
         if not number.is_finite:
             return precise.nan
         real, imaginary = (precise.mpf(str(part.evalf(DIGITS))) for part in number.as_real_imag())
@@ -74,10 +84,10 @@ class Points(Point):
     """Many points at once, in floating point: each value is an array."""
 
     def __call__(self, expr: Expr) -> Any:
-        if expr in self._known:
-            return self._known[expr]
+        if (value := self._known.get(expr)) is not None:
+            return value
         with np.errstate(all="ignore"):
-            return super().__call__(expr)
+            return self._value(expr)
 
     def __len__(self) -> int:
         return self._length
@@ -93,6 +103,8 @@ class Points(Point):
         return Points({symbol: self.column(symbol)[chosen] for symbol in self.values}, self.definitions)
 
     def _number(self, number: Expr) -> Any:
+        if number.is_Integer and abs(number.p) < 2**53:  # the usual case, which SymPy would convert through mpmath
+            return np.float64(number.p)
         return np.float64(number) if number.is_extended_real else np.nan
 
     def _power(self, base: Any, exponent: Expr) -> Any:

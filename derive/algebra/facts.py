@@ -30,23 +30,23 @@ class Facts:
     definitions: Mapping[Expr, Expr] = field(default_factory=dict)
     samples: Points | None = None  # points at which all of this holds
     nonnegative: tuple[Expr, ...] = ()
+    _unfolded: dict[Expr, Expr] = field(default_factory=dict, repr=False)  # shared by copies with these definitions
     _evident: dict[Expr, int | None] = field(default_factory=dict, init=False, repr=False)
 
     def given(self, *positive: Expr) -> Facts:
         samples = self.samples
-        for expr in positive:
-            if samples is not None:
-                samples = samples.where(samples.column(expr) > _NOISE)
+        if samples is not None and positive:
+            samples = samples.where(np.logical_and.reduce([samples.column(expr) > _NOISE for expr in positive]))
         return replace(self, positive=(*self.positive, *positive), samples=samples)
 
     def defining(self, definitions: Mapping[Expr, Expr]) -> Facts:
         samples = self.samples
         if samples is not None:
             samples = Points(samples.values, {**samples.definitions, **definitions})
-        return replace(self, definitions={**self.definitions, **definitions}, samples=samples)
+        return replace(self, definitions={**self.definitions, **definitions}, samples=samples, _unfolded={})
 
     def unfolded(self, expr: Expr) -> Expr:
-        return unfold(expr, self.definitions)
+        return unfold(expr, self.definitions, self._unfolded)
 
     def sampled_signs(self, expr: Expr) -> set[int]:
         if self.samples is None:
@@ -138,7 +138,8 @@ class Facts:
             return None
         for keep in dict.fromkeys((self.symbols.intersection(self.definitions), frozenset[Expr]())):
             try:
-                sign = self._inspect(unfold(expr, {n: d for n, d in self.definitions.items() if n not in keep}))
+                others = {name: value for name, value in self.definitions.items() if name not in keep}
+                sign = self._inspect(unfold(expr, others) if keep else self.unfolded(expr))
             except (TooLarge, ZeroDivisionError):
                 continue
             if sign is not None:

@@ -7,7 +7,7 @@ An identity that holds with the kernels free also holds for their true values.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from math import comb
 from typing import Any
@@ -21,16 +21,22 @@ Poly = Any  # flint.fmpz_mpoly
 
 MOST_TERMS = 20_000
 MOST_TERM_PRODUCTS = 1_000_000
+_MOST_REMEMBERED_TERMS = 300
 
 
 def times(a: Poly, b: Poly) -> Poly:
-    check_clock()
+    if len(a) > 1 or len(b) > 1:  # reading the clock takes longer than multiplying two terms
+        check_clock()
     if len(a) * len(b) > MOST_TERM_PRODUCTS:
         raise TooLarge
     product = a * b
     if len(product) > MOST_TERMS:
         raise TooLarge
     return product
+
+
+def _divided(poly: Poly, divisor: Poly) -> Poly:
+    return poly if divisor.is_one() else poly / divisor
 
 
 def power(base: Poly, exponent: int) -> Poly:
@@ -60,8 +66,31 @@ def coefficients(poly: Poly, variable: int) -> list[Poly]:
     return [*found, poly]
 
 
+@dataclass(frozen=True)
+class Hashed:
+    """A polynomial as the key of a cache, which FLINT's own cannot be."""
+
+    text: str
+    generators: int
+    poly: Poly = field(compare=False)
+
+    @staticmethod
+    def of(poly: Poly) -> Hashed:
+        return Hashed(str(poly), poly.context().nvars(), poly)
+
+
 def factorise(poly: Poly) -> tuple[int, list[tuple[Poly, int]]]:
     """The integer content, and the irreducible factors with their multiplicities, in a fixed order."""
+    content, factors = _remembered(Hashed.of(poly)) if len(poly) <= _MOST_REMEMBERED_TERMS else _factorised(poly)
+    return content, factors.copy()
+
+
+@lru_cache(maxsize=8192)
+def _remembered(key: Hashed) -> tuple[int, list[tuple[Poly, int]]]:
+    return _factorised(key.poly)
+
+
+def _factorised(poly: Poly) -> tuple[int, list[tuple[Poly, int]]]:
     check_clock()
     if poly.is_zero():
         return 0, []
@@ -69,11 +98,11 @@ def factorise(poly: Poly) -> tuple[int, list[tuple[Poly, int]]]:
     if poly.leading_coefficient() < 0:
         monomial = -monomial
     found = [(context.gen(v), int(k)) for v, k in enumerate(monomial.degrees()) if k]
-    rest = poly / monomial
+    rest = _divided(poly, monomial)
     # Most polynomials here are linear in some generator, and then one gcd does the work of a factorisation.
     while not rest.is_one() and 1 in (degrees := rest.degrees()):
         common = rest.derivative(degrees.index(1)).gcd(rest)
-        found.append((rest / common, 1))
+        found.append((_divided(rest, common), 1))
         rest = common
     return int(monomial.leading_coefficient()), found if rest.is_one() else found + _factors(rest)
 
@@ -135,7 +164,7 @@ class Fraction:
         common = num.gcd(den)
         if den.leading_coefficient() < 0:
             common = -common
-        return Fraction(num / common, den / common)
+        return Fraction(_divided(num, common), _divided(den, common))
 
     def _lift(self, other: Fraction | int) -> Fraction:
         return other if isinstance(other, Fraction) else Fraction.of(self.num.context().constant(other))
@@ -145,7 +174,7 @@ class Fraction:
         if self.den == other.den:
             return Fraction.of(self.num + other.num, self.den)
         common = self.den.gcd(other.den)
-        mine, theirs = self.den / common, other.den / common
+        mine, theirs = _divided(self.den, common), _divided(other.den, common)
         total = Fraction.of(times(self.num, theirs) + times(other.num, mine), common)
         return total if total.is_zero() else Fraction(total.num, times(times(total.den, mine), theirs))
 
@@ -168,8 +197,13 @@ class Fraction:
         return self * self._lift(other) ** -1
 
     def __pow__(self, exponent: int) -> Fraction:
-        base = self if exponent >= 0 else Fraction.of(self.den, self.num)
+        base = self if exponent >= 0 else self._inverse()
         return Fraction(power(base.num, abs(exponent)), power(base.den, abs(exponent)))
+
+    def _inverse(self) -> Fraction:
+        if self.is_zero():
+            raise ZeroDivisionError
+        return Fraction(self.den, self.num) if self.num.leading_coefficient() > 0 else Fraction(-self.den, -self.num)
 
     def __len__(self) -> int:
         return len(self.num) + len(self.den)

@@ -9,7 +9,7 @@ from functools import lru_cache
 from sympy import Add, Expr, Mul, Rational, S, StrictGreaterThan, StrictLessThan
 from sympy.core.relational import Relational
 
-from derive.algebra.ring import Fraction, Poly, Ring, TooLarge, coefficients, degree, factorise, variables
+from derive.algebra.ring import Fraction, Hashed, Poly, Ring, TooLarge, coefficients, degree, factorise, variables
 
 MOST_REGROUPED_TERMS = 80
 MOST_SHAPED_TERMS = 1_500
@@ -36,8 +36,13 @@ def scaled(number: Expr, expr: Expr) -> Expr:
 
 
 def _expanded_cost(poly: Poly) -> float:
+    return _cost_of_terms(Hashed.of(poly))
+
+
+@lru_cache(maxsize=8192)
+def _cost_of_terms(key: Hashed) -> float:
     cost = 0.0
-    for monomial, number in poly.terms():
+    for monomial, number in key.poly.terms():
         letters = len(monomial) - monomial.count(0)
         cost += 0.3 + letters + 0.3 * (max(monomial) > 1) + (0.6 if abs(number) != 1 or not letters else 0)
     return cost

@@ -43,9 +43,12 @@ def _zeroed(expr: Expr, symbols: Collection[Expr]) -> Expr:
     return expr if args == expr.args else expr.func(*args)
 
 
-def unfold(expr: Expr, definitions: Mapping[Expr, Expr]) -> Expr:
-    """The expression with every defined name replaced, again and again, by what it stands for."""
-    done: dict[Expr, Expr] = {}
+def unfold(expr: Expr, definitions: Mapping[Expr, Expr], earlier: dict[Expr, Expr] | None = None) -> Expr:
+    """The expression with every defined name replaced, again and again, by what it stands for.
+
+    `earlier` keeps the work between calls with the same definitions.
+    """
+    done = {} if earlier is None else earlier
 
     def visit(node: Expr) -> Expr:
         if node not in done:

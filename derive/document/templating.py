@@ -58,6 +58,7 @@ class Templates:
             trim_blocks=True,
             lstrip_blocks=True,
             keep_trailing_newline=True,
+            optimized=False,  # folding constants takes longer than it saves in one rendering
         )
 
     def validate(self, lang: str) -> None:

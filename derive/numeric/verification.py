@@ -62,9 +62,15 @@ class Verifier:
     def __init__(self, dynamics: Dynamics, parameters: Point) -> None:
         self.dynamics = dynamics
         self.parameters = parameters.values
+        self._solutions: dict[Point, dict[Expr, Any] | None] = {}
 
     def solved(self, candidate: Candidate) -> dict[Expr, Any] | None:
         """The solution of the model's equations nearest to the candidate, with the parameters."""
+        if candidate.at not in self._solutions:
+            self._solutions[candidate.at] = self._solve(candidate)
+        return self._solutions[candidate.at]
+
+    def _solve(self, candidate: Candidate) -> dict[Expr, Any] | None:
         family, states = candidate.stability.equilibrium, self.dynamics.states
         start = {**self.parameters, **candidate.state(states)}
         if not all(map(precise.isfinite, start.values())):
