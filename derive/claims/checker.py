@@ -111,6 +111,8 @@ def _decide(claim: Claim) -> _Judged:
         judged = _understood(claim)
     except ModelError as error:
         judged = _Judged(claim, _unreadable(error))
+    if guessed and judged.finding.stands and "at" not in claim.keys and _is_vacuous(judged.claim):
+        judged = _Judged(claim, _judge(replace(claim, target=claim.subject.face(()))).finding)
     if guessed and not judged.finding.stands:
         return _guess(judged)
     if _is_set(claim.keys, "tentative") and judged.finding.verdict == "fails":
@@ -189,6 +191,12 @@ def _understood(claim: Claim) -> _Judged:
     return judged
 
 
+def _is_vacuous(claim: Claim) -> bool:
+    """A formula that uses a state was not meant for a point where that is zero, and where a slip may vanish."""
+    zero = claim.target.zero if claim.target else ()
+    return any(formula.expr.has(*zero) for formula in claim.reader.formulas)
+
+
 def _guess(judged: _Judged) -> _Judged:
     """The importer guessed `at` or `scenario`, so a failure here may be the guess's."""
     claim, finding = judged.claim, judged.finding
@@ -196,7 +204,8 @@ def _guess(judged: _Judged) -> _Judged:
     scenarios = claim.subject.model.scenarios if numeric and "values" not in claim.keys else [claim.scenario]
     for scenario, target in islice(product(scenarios, [None, *claim.subject.faces[::-1]]), MOST_GUESSES):
         other = replace(claim, scenario=scenario, target=target)
-        if _judge(replace(other, diagnose=False)).finding.stands and (found := _judge(other)).finding.stands:
+        quiet = _judge(replace(other, diagnose=False))
+        if quiet.finding.stands and not _is_vacuous(quiet.claim) and (found := _judge(other)).finding.stands:
             return found.changed(found.finding.noting(note("found_at", **_setting(found.claim))))
     return judged.changed(replace(finding, verdict="undecided").noting(note("guessed")))
 

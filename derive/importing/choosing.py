@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from derive.errors import ModelError, Place
+from derive.importing import cues
 from derive.importing.clauses import Clause, coordinates, matrix, names_of
 from derive.importing.document import Document
 from derive.importing.reading import Found, agree
@@ -56,11 +57,22 @@ def _is_part(part: Found, whole: Found) -> bool:
     return all(state in rates and agree(rates[state], rhs) for state, rhs in zip(part.states, part.rhs, strict=True))
 
 
+def is_linearised(system: Listed, systems: Sequence[Listed], document: Document) -> bool:
+    """Whether it is the system of small perturbations of an earlier one, whose analysis then goes on."""
+    found = system.found
+    if found.problem or not any(other.start < system.start and other.size == system.size for other in systems):
+        return False
+    if not cues.LINEARISED.search(document.words(system.start - 400, system.start)):
+        return False
+    doubled = {state: 2 * state for state in found.states}
+    return all(agree(rhs.xreplace(doubled), 2 * rhs) for rhs in found.rhs)
+
+
 def choose(
     systems: Sequence[Listed], document: Document, clauses: Sequence[Clause], valued: set[str], wanted: int | None
 ) -> list[Candidate]:
     """`valued` are the names that the document gives numbers."""
-    matrices, points = _later_work(systems, clauses)
+    matrices, points = _later_work([s for s in systems if not is_linearised(s, systems, document)], clauses)
     scores, candidates = [], []
     for number, system in enumerate(systems, 1):
         found = system.found
@@ -71,7 +83,8 @@ def choose(
         evidence += [f"values for {given} of {len(parameters)} parameters"] * bool(given)
         score = 6 * min(matrices[system], 3) + min(points[system], 5) + min(references, 5) / 2
         score += 5 * (given / len(parameters)) ** 2 * min(1, given / 2) if given else 0
-        scores.append(score + min(system.size, 3) + number / len(systems))
+        score += min(system.size, 3) + number / len(systems)
+        scores.append(0 if is_linearised(system, systems, document) else score)
         place, group = document.place(found.group.start), found.group
         candidates.append(
             Candidate(number, place, group.label, group.kind, group.states, tuple(evidence), found.problem)

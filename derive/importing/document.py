@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from derive.errors import Place
+from derive.importing import cues
 from derive.importing.types import Remark
 
 _STOP = "∎"
@@ -90,6 +91,16 @@ class Document:
     def lead(self, offset: int) -> str:
         """The words of the sentence before an offset."""
         return self.words(self.sentence_start(offset), offset)
+
+    def is_cited(self, offset: int) -> bool:
+        """Whether the sentence up to an offset speaks of another work. The stop of "et al." may seem to end it."""
+        start = self.sentence_start(offset)
+        return bool(cues.CITATION.search(self.prose[max(0, start - 7) : offset]))
+
+    def theorem_start(self, offset: int) -> int:
+        """Of the theorem or case that an offset belongs to, with its proof; the offset itself if there is none."""
+        starts = [match.start() for match in cues.THEOREM.finditer(self.text, self.section(offset)[0], offset)]
+        return starts[-1] if starts and not cues.END_OF_PROOF.search(self.text, starts[-1], offset) else offset
 
     def words(self, start: int, end: int) -> str:
         """The prose between two offsets, without markup, and with one `$` for each formula."""

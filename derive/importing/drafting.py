@@ -8,8 +8,9 @@ from typing import Any
 from sympy import Expr, Symbol
 
 from derive.errors import ModelError, Place
-from derive.importing.choosing import NO_SYSTEM, Listed, choose, describe, listed
-from derive.importing.clauses import Clause, clauses_of, coordinates, name_of
+from derive.importing.bifurcations import draft_bifurcations
+from derive.importing.choosing import NO_SYSTEM, Listed, choose, describe, is_linearised, listed
+from derive.importing.clauses import Clause, clauses_of, coordinates, name_of, names_of
 from derive.importing.conditions import draft_conditions
 from derive.importing.document import Document
 from derive.importing.drafts import Drafts
@@ -24,8 +25,9 @@ from derive.importing.systems import Group, find_groups
 from derive.importing.types import Draft, DraftClaim, DraftScenario, Remark
 from derive.importing.values import ValueFinder
 from derive.importing.writing import short
+from derive.model import trees
 from derive.model.formula import Vocabulary
-from derive.model.spelling import GREEK, likely_meanings, normalise
+from derive.model.spelling import GREEK, decorate, likely_meanings, normalise
 from derive.views.plain import as_written, plain
 
 MOST_SYSTEMS = 200
@@ -47,6 +49,7 @@ class Drafter:
         self.valued = {name for values in self.finder.sets(names) for name in values.values}
         self.candidates = choose(self.systems, document, self.clauses, self.valued, wanted)
         self.index = next(k for k, candidate in enumerate(self.candidates) if candidate.chosen)
+        self.models = [s for s in self.systems if s is self.chosen or not is_linearised(s, self.systems, document)]
         if problem := self.chosen.found.problem:
             others = [f"\n  {describe(other)}" for other in self.candidates if not other.problem]
             advice = "\nTo take another system, give its number with --system:" + "".join(others) if others else ""
@@ -88,7 +91,7 @@ class Drafter:
         vocabulary = replace(
             own, symbols=tuple(map(Symbol, names)), states=analysed.states, discrete=analysed.group.kind == "map"
         )
-        drafts = self._claims(draft, vocabulary, scenarios, analysed, verified=scaling is not None)
+        drafts = self._claims(draft, vocabulary, scenarios, analysed, scaling)
         linked = [original, flow, *self.chosen.printings]
         drafts.used |= {e.clause for found in linked for e in found.group.equations} | set(
             scaling.clauses if scaling else ()
@@ -158,6 +161,8 @@ class Drafter:
         draft.settings["kind"] = group.kind
         draft.tables["equations"] = dict(zip(keys, map(as_written, original.written), strict=True))
         draft.tables["definitions"] = {name: as_written(tree) for name, tree in original.definitions.items()}
+        if not scaling:
+            draft.tables["definitions"] |= self._functions(original)
         draft.comments["equations"] = f"From {source(original)}."
         if scaling:
             table: dict[str, Any] = {}
@@ -174,6 +179,19 @@ class Drafter:
             draft.tables["discretise"] = {"scheme": "euler", "step": step.name}
             draft.comments["discretise"] = f"This gives the map of {source(self.chosen.found)}."
 
+    def _functions(self, found: Found) -> dict[str, str]:
+        """Those that later formulas may call, with the derivative of each that is printed with a prime."""
+        table, known = {}, {*found.states, *found.parameters}
+        for name, function in found.functions.items():
+            if not function.body.free_symbols <= {*known, *function.arguments} or Symbol(name) in known:
+                continue
+            arguments = ", ".join(map(str, function.arguments))
+            table[f"{name}({arguments})"] = as_written(function.body)
+            slope = decorate(name, "prime")
+            if len(function.arguments) == 1 and any(slope in names_of(side) for c in self.clauses for side in c.sides):
+                table[f"{slope}({arguments})"] = plain(trees.evaluate(function.body, Place()).diff(*function.arguments))
+        return table
+
     def _scenarios(self, draft: Draft, complete: Sequence[Sequence[str]], analysed: Found) -> Scenarios:
         def resolve(scenarios: Sequence[DraftScenario]) -> Mapping[Symbol, Expr]:
             trial = replace(draft, settings=dict(draft.settings), scenarios=list(scenarios), claims=[])
@@ -181,7 +199,7 @@ class Drafter:
             return load(trial).scenarios[-1].values
 
         names = {name for names in complete for name in names}
-        rivals = [system.start for system in self.systems if system.size > 1 and system.start > analysed.group.end]
+        rivals = [system.start for system in self.models if system.size > 1 and system.start > analysed.group.end]
         sets = self.finder.sets(names)
         # Values before the system may be a review's, and those after the next one may be that one's.
         own = [
@@ -199,17 +217,18 @@ class Drafter:
         return scenarios
 
     def _claims(
-        self, draft: Draft, vocabulary: Vocabulary, scenarios: Scenarios, analysed: Found, verified: bool
+        self, draft: Draft, vocabulary: Vocabulary, scenarios: Scenarios, analysed: Found, scaling: Rescaling | None
     ) -> Drafts:
         start = self.chosen.printings[0].group.end
-        related = [system for system in self.systems if not system.found.names.isdisjoint(analysed.names)]
+        related = [system for system in self.models if not system.found.names.isdisjoint(analysed.names)]
         rivals = [s for s in related if (s.size > 1 or s.found.states == analysed.states) and s is not self.chosen]
         turns = [(p.group.start, s is not self.chosen) for s in (*rivals, self.chosen) for p in s.printings]
         clauses = [clause for clause in self.clauses if clause.start > start]
         points = Points(self.document, clauses, vocabulary)
         drafts = Drafts(self.document, clauses, points, scenarios, start, turns)
-        drafts.doubt = "" if verified else self._stray(draft, analysed)
+        drafts.doubt = "" if scaling else self._stray(draft, analysed)
         drafts.used |= {helper.clause for helper in self.chosen.found.helpers.values()}
+        drafts.used |= set(scaling.clauses if scaling else ())  # a group such as k = K/h is no hypothesis
         in_tables = draft_tables(drafts)
         by_clause = {point.clause: point for point in points.all}
         coordinates, linearisation = Coordinates(drafts), Linearisation(drafts)
@@ -219,6 +238,7 @@ class Drafter:
             elif not linearisation.read(clause) and not coordinates.coordinate(clause):
                 coordinates.polynomial(clause)
         draft_conditions(drafts)
+        draft_bifurcations(drafts)
         draft.tables["names"] = points.names_by_face()
         infected, is_confirmed = infected_states(drafts)
         if infected and analysed.group.kind == "ode" and "R_0" in drafts.glossary.defined:

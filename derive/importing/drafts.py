@@ -17,6 +17,7 @@ MOST_CLAIMS = 150
 WHICH_POINT = "the text does not settle which equilibrium it belongs to"
 WHICH_VALUES = "the text does not settle which values it belongs to"
 _RECENT = 900  # characters within which a hypothesis is taken to be in force
+_STATEMENT = 300  # characters in which a theorem states its hypotheses
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,8 @@ class Drafts:
         follows_values = any(s.values.start < clause.start for s in self.scenarios.settings)
         has_digits = any(re.search(r"[1-9]", text) for text in texts)
         if self.points.vocabulary.symbols and (
-            meaning.has_decimals or (not meaning.has_symbols and follows_values and has_digits)
+            meaning.has_decimals
+            or (not meaning.has_symbols and (follows_values and has_digits or "bifurcation" in statement))
         ):
             if not setting:
                 return False
@@ -90,6 +92,8 @@ class Drafts:
             doubt = doubt or self._hypothesis(clause) or "it is given as an approximation" * is_rough
         if max((turn for turn in self.turns if turn[0] < clause.start), default=(0, False))[1]:
             doubt = doubt or "it stands after another system"
+        if "scenario" not in keys and self.document.is_cited(clause.formula.start):
+            doubt = doubt or "it may be quoted from another work"
         self.used |= {clause, *meaning.clauses}
         content = repr((statement, meaning.abbreviations, keys.get("at")))
         identity = content + keys.get("scenario", "")
@@ -120,9 +124,11 @@ class Drafts:
         if is_special or cues.HYPOTHESIS_IN_WORDS.search(document.lead(clause.formula.start)):
             return "the text may be about a special case"
         parameters = {symbol.name for symbol in self.points.vocabulary.symbols}
+        theorem = document.theorem_start(clause.start)
+        statement = range(theorem, min(theorem + _STATEMENT, clause.start))  # in force however long the proof is
         for other in self.clauses:
             if (
-                not ((low <= other.start < high or other.start in heading) and other.equal)
+                not ((low <= other.start < high or other.start in heading or other.start in statement) and other.equal)
                 or other is clause
                 or other in self.used
             ):

@@ -94,8 +94,10 @@ class Coordinates:
         point = self._point(name, clause)
         state = point.names[name] if point else state_meant(name, drafts.states, drafts.points.vocabulary)
         is_marked = re.sub("star|hat|bar", "", name) == state != name or (len(drafts.states) == 1 and "star" in name)
-        if point and state in point.values:  # the point has given it already
-            return False
+        if point and state in point.values:  # the point has given it already, unless only as a number
+            value = point.values[state]
+            if not (_NUMBER.fullmatch(value) and re.search("[1-9]", value) and drafts.glossary.names(text)):
+                return False
         if not state or name in drafts.states or not (point or is_marked) or coordinates(text, len(drafts.states)):
             return False
         if not point and not cues.EQUILIBRIUM.search(drafts.document.words(clause.start - 700, clause.end + 200)):
@@ -156,7 +158,11 @@ class Coordinates:
 def infected_states(drafts: Drafts) -> tuple[list[str], bool]:
     """For a document that derives a reproduction number; and whether a disease-free point confirms them."""
     named = [state for state in drafts.states if state[0] in "EIAeia"]
-    if not cues.REPRODUCTION.search(drafts.document.prose) or not 0 < len(named) < len(drafts.states):
+    prose = drafts.document.prose
+    # Beside a state R, a plain R_0 may be its value.
+    is_distinct = "R" not in drafts.states or any("cal" in c.sides[0] for c in drafts.glossary.defined.get("R_0", ()))
+    is_derived = cues.REPRODUCTION.search(prose) or (is_distinct and cues.EPIDEMIC.search(prose))
+    if not is_derived or not 0 < len(named) < len(drafts.states):
         return [], False
     faces = [face for point in drafts.points.all if set(named) <= set(face := point.face(drafts.states))]
     if not faces:

@@ -13,7 +13,8 @@ from derive.importing.polynomials import expression, named_coefficients
 
 _FONTS = re.compile(r"\\(?:math(?:cal|bf|rm|sf)|boldsymbol|bm|text|operatorname)\s*(?:\{([^{}]*)\}|(\w))")
 _JACOBIAN = re.compile(r"(?P<letter>J ?[fF]?|D ?[fF]|[AMV])(?P<rest>(?:[_^(|\[]| ?\\(?:mid|vert|rvert)| [(|]).*)?")
-_OPERATOR = re.compile(r"\\?(?P<operator>[Tt]r(?:ace)?|[Dd]et) ?(?:\((?P<inside>.*)\)|(?P<bare>J.*))")
+_OPERATOR = re.compile(r"\\?(?P<operator>[Tt]r(?:ace)?|[Dd]et) ?(?:\((?P<inside>.*)\)|(?P<bare>[JAM].*))")
+_LAMBDA = re.compile(r"(?:\\lambda|λ)(?! ?_| ?\^ ?\{? ?(?:\*|\\ast|\\star))")
 _EIGENVALUE = re.compile(r"\\lambda(?:_\{?[\d, ]+\}?)")
 
 
@@ -25,6 +26,7 @@ class Linearisation:
         self.size = len(drafts.states)
         self._anchor: tuple[int, Locus] | None = None  # the last mention of the Jacobian at a point
         self._has_general = False
+        self._letter = "J"  # of the last Jacobian
         self._eigenvalues: set[str] = set()
         self._coefficients: list[str] = []
 
@@ -51,7 +53,18 @@ class Linearisation:
                 is_critical = cues.CRITICAL.search(document.words(offset, document.sentence_end(clause.end)))
                 return replace(locus, doubt="it may hold only at a bifurcation") if is_critical else locus
         mentions = self.drafts.points.mentions(max(low, start - 1500), start)
-        return self.drafts.locus(mentions[-1], WHICH_POINT) if mentions else Locus(doubt=WHICH_POINT)
+        if not mentions:
+            return Locus(doubt=WHICH_POINT)
+        return self.drafts.locus(mentions[-1], WHICH_POINT * (not self._is_placed(clause)))
+
+    def _is_placed(self, clause: Clause) -> bool:
+        """Whether the sentence itself says "at E_1", and speaks of no other point and of no bifurcation."""
+        document, start = self.document, clause.formula.start
+        low, high = document.sentence_start(start), document.sentence_end(clause.end)
+        points, lead = self.drafts.points, document.lead(start)
+        if len({point.key for point in points.mentions(low, high)}) != 1 or not points.mentions(low, start):
+            return False
+        return bool(cues.PLACED_AT.search(lead)) and not cues.CRITICAL.search(document.words(low, high))
 
     def _jacobian(self, clause: Clause) -> bool:
         sides = [side for side in (clause.sides[0], *clause.equal) if matrix(side)]
@@ -63,16 +76,22 @@ class Linearisation:
         lead = self.document.lead(clause.formula.start)
         label = _JACOBIAN.fullmatch(_FONTS.sub(r"\1\2", clause.sides[0])) if clause.sides[0] != sides[0] else None
         is_announced = cues.JACOBIAN.search(lead) and not cues.NEXT_GENERATION.search(lead)
-        if (clause.sides[0] != sides[0] and not label) or not (is_announced or (label and label["letter"][0] in "JD")):
-            return False
         rest = (label and label["rest"]) or ""
+        is_evaluated = bool(re.fullmatch(r"_\{\(.*,.*\)\}", rest))  # as in A_{(x^*, y^*)}
+        is_named = label and (label["letter"][0] in "JD" or is_evaluated)
+        if (clause.sides[0] != sides[0] and not label) or not (is_announced or is_named):
+            return False
         if re.search(r"\[2\]|\^\{?(?:-|T|2|\\top)|[-+]", re.sub(r"\(.*\)", "", rest)):
             return False
         locus = self._locus_of(rest, clause, lead)
+        if not rest and self.glossary.names(sides[-1]) & set(locus.face or ()):
+            locus = Locus(doubt=WHICH_POINT)  # it has a state that is zero at the point last mentioned
         if label and label["letter"][0] not in "JD" and not rest.startswith("(") or not label:
             locus = replace(locus, doubt=locus.doubt or "the matrix is not called J")
-        self._has_general = True
-        self._move_to(clause.end, locus)
+        may_be_general = not (self._has_general or locus.face or cues.INTERIOR.search(lead))
+        may_be_general = may_be_general and not (locus.point and locus.point.key)
+        self._has_general, self._letter = True, label["letter"] if label else "J"
+        self._move_to(clause.end, replace(locus, face=None) if may_be_general else locus)
         self._eigenvalues.clear()
         text = r"\begin{bmatrix} " + " \\\\\n".join(" & ".join(row) for row in rows) + r" \end{bmatrix}"
         name = f"jacobian-{locus.point.key if locus.point else ''}"
@@ -119,21 +138,25 @@ class Linearisation:
         if cues.INTERIOR.search(lead):
             return Locus((), general)
         is_marked = bool(entries) and list(aliases) != drafts.states
-        if is_marked and self._has_general:
+        if is_marked:  # its entries may have been simplified by the equilibrium's equations
             faces = points.faces_using(next(iter(aliases)))
-            return Locus((), general, "" if faces == {()} else WHICH_POINT)
+            # A first one is general or interior, and in both cases must be right in the interior.
+            is_first = not (self._has_general or faces or cues.KIND_OF_POINT.search(lead))
+            return Locus((), general, "" if is_first or faces == {()} else WHICH_POINT)
         return Locus(None, general, WHICH_POINT if self._has_general or cues.KIND_OF_POINT.search(lead) else "")
 
     def _operator(self, clause: Clause) -> bool:
         match = _OPERATOR.fullmatch(_FONTS.sub(r"\1\2", clause.sides[0])) if clause.equal else None
         label = _JACOBIAN.fullmatch((match["inside"] or match["bare"]).strip()) if match else None
         text = self.glossary.formula(clause)
-        if not (match and label and text and label["letter"] == "J") or "lambda" in clause.sides[0]:
+        if not (match and label and text and label["letter"] in ("J", self._letter)) or "lambda" in clause.sides[0]:
             return False
         named = self.drafts.points.named(key_of((label["rest"] or "").strip("_() ")), clause.start)
         locus = self.drafts.locus(named[0]) if named else self._context(clause)
         if label["rest"] and not named:
             locus = replace(locus, doubt=WHICH_POINT)
+        if label["letter"] != "J":
+            locus = replace(locus, doubt=locus.doubt or "the matrix is not called J")
         key = "determinant" if match["operator"].lower() == "det" else "trace"
         return self._add(key, key, clause, text, locus)
 
@@ -161,9 +184,17 @@ class Linearisation:
             return False
         is_announced = cues.CHARACTERISTIC.search(self.document.lead(clause.formula.start))
         is_whole = clause.sides[-1] == "0" or (len(sides) == 1 and (is_announced or clause.equal))
-        if not is_whole or not (variable := self._variable(clause, text)) or name_of(clause.sides[0]):
+        vocabulary, locus = self.drafts.points.vocabulary, self._context(clause)
+        variable = self._variable(clause, text)
+        if is_announced and "lambda" in vocabulary.names and not variable and _LAMBDA.search(text):
+            # The eigenvalue shares its letter with a force of infection, say, so it gets another.
+            taken = vocabulary.names | set(self.glossary.defined) | self.glossary.names(text)
+            variable = next((letter for letter in "zswu" if letter not in taken), "")
+            text = _LAMBDA.sub(f" {variable} ", text)
+            if Symbol("lambda") in vocabulary.symbols:
+                locus = replace(locus, doubt=locus.doubt or "lambda is both a parameter and the eigenvalue")
+        if not is_whole or not variable or name_of(clause.sides[0]):
             return False
-        locus = self._context(clause)
         terms = named_coefficients(text, variable, self.drafts.points.vocabulary)
         if terms and len(terms) == self.size and all(factor == 1 for factor, _ in terms):
             return self._defined_coefficients(clause, [name for _, name in terms], locus)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from derive.errors import ModelError
+from derive.importing import cues
 from derive.importing.clauses import Clause, as_latex, names_of
 from derive.importing.document import Document
 from derive.importing.points import Point, Points
@@ -135,6 +136,8 @@ class Glossary:
             return
         for clause in self.defined.get(name, ()):
             used = self.names(self.formula(clause))
+            if clause.start >= offset and cues.AT.search(self.document.lead(clause.formula.start).rstrip(" $")):
+                continue  # a later "at k = ..." is a special value, and no new meaning
             if low <= clause.start < high and clause.start > self.start + 600 and used & self.vocabulary.names:
                 meaning.doubt = f"the text nearby gives the parameter {name} a formula"
 

@@ -72,6 +72,8 @@ class Points:
             return
         if key[:1] in ("J", "f", "g", "F", "V") or self.vocabulary.spelt(key) or not self._is_equilibrium(clause, key):
             return
+        if self.document.is_cited(clause.formula.start) and self.named(key, 0):
+            return  # another author's point must not give the name a second meaning
         if point := self.read(key, clause, lists):
             yield point
 
@@ -84,6 +86,8 @@ class Points:
         if not key:
             return bool(cues.EQUILIBRIUM.search(" ".join(document.lead(start).split()[-6:])))
         around = document.words(max(document.section(start)[0], start - 1500), document.sentence_end(clause.end))
+        if re.fullmatch(r"E(?:_\d|\^\*)", key) and not cues.VECTOR.search(around[-500:]):
+            return True
         return bool(cues.EQUILIBRIUM.search(around[-500:] if key[0] not in "EPeT" else around))
 
     def read(self, key: str, clause: Clause, lists: Sequence[Sequence[str]]) -> Point | None:

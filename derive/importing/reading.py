@@ -35,6 +35,7 @@ class Found:
     definitions: Mapping[str, Expr] = field(default_factory=dict)
     helpers: Mapping[str, Helper] = field(default_factory=dict)
     problem: str = ""
+    functions: Mapping[str, Function] = field(default_factory=dict)
 
     @property
     def states(self) -> tuple[Symbol, ...]:
@@ -133,7 +134,7 @@ class SystemReader:
             written = tuple(read_written(text, short) for text in texts)
         except ModelError:
             written = tuple(read_written(text, full) for text in texts)
-        return Found(group, written, rhs, definitions, helpers)
+        return Found(group, written, rhs, definitions, helpers, functions=full.functions)
 
     def _helpers(self, group: Group, constants: Sequence[str]) -> dict[str, Helper]:
         """Each after the ones that it uses."""
