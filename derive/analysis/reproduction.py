@@ -9,7 +9,7 @@ from sympy.core.relational import Relational
 from derive.algebra.definite import evident_sign
 from derive.algebra.linear import inverse
 from derive.algebra.matrices import MinorSum, charpoly, triangular_blocks
-from derive.algebra.ring import Fraction, Ring, TooLarge, coefficients, factorise, is_finite, is_zero
+from derive.algebra.ring import Fraction, Ring, TooLarge, coefficients, factorise, is_finite, is_zero, kernels
 from derive.algebra.shaping import excess, size
 from derive.algebra.substitution import substitute, unfold
 from derive.analysis.dynamics import Dynamics
@@ -182,17 +182,29 @@ def _spectral_radius(matrix: ImmutableMatrix, dynamics: Dynamics) -> tuple[Expr,
     return found[0] if len(found) == 1 else (Max(*(value for value, _ in found), evaluate=False), None)
 
 
+def _sensitivity(value: Expr, parameter: Symbol, dynamics: Dynamics) -> Expr | None:
+    """The normalised index, if it is short."""
+    if value.has(Max):
+        return None
+    base, exponent = value.as_base_exp() if value.is_Pow and value.exp.is_Rational else (value, S.One)
+    if kernels(base):
+        formula = dynamics.shaper(exponent * parameter * base.diff(parameter) / base)
+    else:  # SymPy takes seconds over the nested formula of a long chain
+        ring = Ring.of(base)
+        try:
+            whole = ring.fraction(base)
+            top, bottom = (Fraction.of(part.derivative(ring.index[parameter]), part) for part in (whole.num, whole.den))
+            formula = dynamics.shaper.fraction(ring, (top - bottom) * ring.fraction(exponent * parameter))
+        except TooLarge:
+            return None
+    return formula if size(formula) <= LONGEST_INDEX else None
+
+
 def _with_derivatives(result: Reproduction, dynamics: Dynamics) -> Reproduction:
     value, free = result.value, result.free
     assert value is not None and free is not None and free.characteristic is not None and result.v is not None
     parameters = [p for p in dynamics.parameters if value.has(p)]
-    base, exponent = value.as_base_exp() if value.is_Pow and value.exp.is_Rational else (value, S.One)
-
-    def index(parameter: Symbol) -> Expr | None:
-        formula = None if value.has(Max) else dynamics.shaper(exponent * parameter * base.diff(parameter) / base)
-        return formula if formula is not None and size(formula) <= LONGEST_INDEX else None
-
-    result = replace(result, sensitivities={parameter: index(parameter) for parameter in parameters})
+    result = replace(result, sensitivities={p: _sensitivity(value, p, dynamics) for p in parameters})
     if free.equilibrium.form != "explicit" or not parameters:
         return result
     # A rate of transmission changes nothing but the new infections.
