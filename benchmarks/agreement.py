@@ -91,7 +91,7 @@ def measure() -> str:
     totals, matches, differences = zip(*_sweeps(), strict=True)
     tables = (
         table(("model", "parameter", "type", "derive", "AUTO", "digits"), sum(matches, [])),
-        table(("model", "difference", "value", "found by", "third computation"), sum(differences, [])),
+        table(("model", "type", "value", "found by", "third computation"), sum(differences, [])),
         table(("model", "points: derive", "AUTO", "AUTO, outside the domain", "CPU s: derive", "AUTO"), totals),
     )
     return "\n\n".join(tables)

@@ -10,6 +10,7 @@ from benchmarks.measuring import PAPERS, python
 
 _START_UP_SECONDS = 3  # imports and reading the model are not charged to the cap
 _REPEATS = 3
+_ENOUGH_SECONDS = 10  # a long run is not repeated
 _TARGETS = {"stage_structure": 100, "eco_epidemic": 100}
 
 
@@ -34,6 +35,8 @@ def _timed(solver: str, name: str, cap: int) -> float | None:
         if run.capped:
             return None
         times.append(float(run.output))
+        if sum(times) > _ENOUGH_SECONDS:
+            break
     return median(times)
 
 

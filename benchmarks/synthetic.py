@@ -14,7 +14,7 @@ def food_chain(species: int, saturating: bool) -> str:
     def eaten(k: int) -> str:
         return f"a_{k}*x_{k}*x_{k + 1}" + (f"/(1 + b_{k}*x_{k})" if saturating else "")
 
-    equations, values = {"x_1": "x_1*(1 - x_1)"}, {}
+    equations, values = {"x_1": "x_1*(1 - x_1)"}, dict[str, float]()
     for k in range(1, species):
         equations[f"x_{k}"] += f" - {eaten(k)}"
         equations[f"x_{k + 1}"] = f"{eaten(k)} - d_{k}*x_{k + 1}"
