@@ -45,7 +45,8 @@ class BifurcationTables:
         for condition in conditions:
             threshold = condition.threshold
             solved = self.star.inline((threshold.parameter, threshold.value)) if threshold else ""
-            equation = self.star.inline(self.equation(condition))
+            sides = self.equation(condition)
+            equation = solved if solved == self.star.inline(sides[::-1]) else self.star.inline(sides)
             rows.append(
                 [
                     self.names(condition.names),

@@ -15,6 +15,7 @@ from derive.analysis.family import Equilibrium
 from derive.typeset.layout import Layout
 from derive.typeset.metrics import math_width
 from derive.typeset.names import symbol_latex
+from derive.typeset.nodes import slashed
 from derive.typeset.printer import Printer
 from derive.typeset.text import number
 
@@ -69,6 +70,10 @@ class Maths:
 
     def inline(self, expr: Any) -> str:
         return f"${self.tex(expr)}$"
+
+    def slashed(self, expr: Expr) -> str:
+        """For a quotient in a sentence, where a stacked one would be too small to read."""
+        return slashed(self.layout.printer.node(expr))
 
     def tex_list(self, exprs: Sequence[Any]) -> str:
         return ", ".join(map(self.tex, exprs))

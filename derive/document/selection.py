@@ -23,6 +23,8 @@ from derive.analysis.stability import Stability
 from derive.analysis.verdicts import Finding, Verdict
 from derive.document.maths import Maths
 from derive.model.types import Model, Scenario, System
+from derive.numeric.bifurcation_types import Bifurcation
+from derive.numeric.scenarios import ScenarioResult
 
 LONGEST_IN_THE_BODY = 110
 LONGEST_STEP_IN_THE_BODY = 34
@@ -262,6 +264,17 @@ def summary_uses_names(derivation: Derivation) -> bool:
 def changed_values(scenario: Scenario, first: Scenario) -> dict[Symbol, Expr]:
     changed = {name: value for name, value in scenario.values.items() if first.values[name] != value}
     return dict(scenario.values) if scenario is first or 2 * len(changed) > len(scenario.values) else changed
+
+
+def lettered_names(scenarios: Sequence[ScenarioResult]) -> list[str]:
+    """The first two points whose letters no proposition explains."""
+    points = [point for scenario in scenarios for point in scenario.equilibria]
+    return [p.name for p in points if p.family and p.name not in map(p.family.branch_name, p.family.branches)][:2]
+
+
+def cross_on_an_edge(crossings: Sequence[Bifurcation]) -> bool:
+    """Whether at each of these points two different families meet, so that one has more zero states."""
+    return bool(crossings) and all(len(set(p.families)) > 1 and 0 in p.point.values() for p in crossings)
 
 
 def fold_polynomial(conditions: Sequence[BifurcationCondition]) -> str:

@@ -8,13 +8,13 @@ from sympy import Expr
 from derive.analysis.descartes import Descartes
 from derive.document.maths import Maths
 from derive.document.wording import Wording
-from derive.numeric.scenarios import ScenarioResult
+from derive.numeric.scenarios import EquilibriumPoint, ScenarioResult
 from derive.numeric.verification import Check
 from derive.results import Analysis
 from derive.typeset.metrics import text_width
 from derive.typeset.text import number
 
-MOST_CHECK_ROWS = 130
+MOST_CHECK_ROWS = 40
 _TABLED = ("polynomial", "cardan", "coordinate", "eigenvalue", "coefficient", "criterion", "threshold")
 
 _SMALLEST_FONT = 0.87
@@ -26,18 +26,10 @@ Group = tuple[str, list[Check]]
 class Tables:
     def __init__(self, analysis: Analysis, maths: Maths, say: Wording) -> None:
         self.maths, self.say = maths, say
-        self.groups = {scenario.name: list(_groups(scenario)) for scenario in analysis.scenarios}
-        self.abridged = sum(len(checks) for groups in self.groups.values() for _, checks in groups) > MOST_CHECK_ROWS
-        if self.abridged:
-            self._abridge(analysis.scenarios)
-
-    def _abridge(self, scenarios: Sequence[ScenarioResult]) -> None:
-        """Keep each point where it first appears, and wherever it is stable."""
-        seen: set[str] = set()
-        for scenario in scenarios:
-            stable = {point.name for point in scenario.equilibria if point.stable}
-            self.groups[scenario.name] = [g for g in self.groups[scenario.name] if g[0] not in seen - stable]
-            seen |= {name for name, _ in self.groups[scenario.name]}
+        full = {scenario.name: list(_groups(scenario)) for scenario in analysis.scenarios}
+        many = sum(len(checks) for groups in full.values() for _, checks in groups) > MOST_CHECK_ROWS
+        self.groups = _abridged(analysis.scenarios) if many else full
+        self.abridged = self.groups != full
 
     def values(self, values: dict[Expr, Expr]) -> str:
         return ", ".join(f"${self.maths.tex(name)} = {self.value(value)}$" for name, value in values.items())
@@ -79,12 +71,9 @@ class Tables:
         return self.maths.table(header, rows, "lpplr")
 
     def checks(self, scenario: ScenarioResult) -> str:
-        """In two halves side by side, read downwards."""
-        rows = [
-            [self.maths.name(name) if position == 0 else "", *self.check_cells(check)]
-            for name, checks in self.groups[scenario.name]
-            for position, check in enumerate(checks)
-        ]
+        """In two halves side by side, read downwards. Every row names its point, since a page may end anywhere."""
+        groups = self.groups[scenario.name]
+        rows = [[self.maths.name(name), *self.check_cells(check)] for name, checks in groups for check in checks]
         if not rows:
             return ""
         header = ["", "", self.say("tables.formula"), self.say("tables.numerical"), self.say("tables.difference")]
@@ -93,11 +82,17 @@ class Tables:
         if len(rows) < 4 or 2 * width * _SMALLEST_FONT + 9 * _COLUMN_GAP > self.maths.layout.width_pt:
             return single
         half = ceil(len(rows) / 2)
-        rows[half][0] = next(row[0] for row in rows[half::-1] if row[0])
         right = rows[half:] + [[""] * 5]
         both = self.maths.table(header * 2, [a + b for a, b in zip(rows[:half], right, strict=False)], "llrrr" * 2)
         # Cut in two for its width, it would set the names of the left half against the right.
         return both if both.count(r"\begin{longtable}") == 1 else single
+
+    def untabled_bound(self, scenario: ScenarioResult) -> str:
+        """On the differences of a scenario whose table was left out; empty for any other."""
+        checks = [check for _, own in _groups(scenario) for check in own]
+        if self.groups[scenario.name] or not checks or not all(check.agrees for check in checks):
+            return ""
+        return magnitude(max(check.difference for check in checks))
 
     def check_cells(self, check: Check) -> list[str]:
         name = self.maths.starred.tex(check.name)
@@ -137,16 +132,32 @@ def magnitude(value: float) -> str:
     return "$0$" if value == 0 else f"$10^{{{ceil(log10(value))}}}$"
 
 
-def _groups(scenario: ScenarioResult) -> Iterator[Group]:
+def _groups(scenario: ScenarioResult, points: Sequence[EquilibriumPoint] | None = None) -> Iterator[Group]:
+    """The checks of each point, after those that its whole family shares."""
     shown: set[str] = set()
-    for point in scenario.equilibria:
+    for point in scenario.equilibria if points is None else points:
         if point.family is None:
             continue
-        own = [*point.checks]
-        if point.family.name not in shown:
-            own = [*scenario.family_checks[point.family.name], *own]
-            shown.add(point.family.name)
-        constant = [state for state, value in point.family.coordinates.items() if value.is_number]
-        checks = [check for check in own if check.kind in _TABLED and check.name not in constant]
-        if checks:
-            yield point.name, checks
+        family = point.family
+        shared = () if family.name in shown else scenario.family_checks[family.name]
+        shown.add(family.name)
+        constant = [state for state, value in family.coordinates.items() if value.is_number]
+        for name, own in ((family.name, shared), (point.name, point.checks)):
+            if checks := [check for check in own if check.kind in _TABLED and check.name not in constant]:
+                yield name, checks
+
+
+def _abridged(scenarios: Sequence[ScenarioResult]) -> dict[str, list[Group]]:
+    """A point is tabled again only with another type, other quantities or another cubic."""
+    seen: set[object] = set()
+    groups = {}
+    for scenario in scenarios:
+        fresh = []
+        for point in scenario.equilibria:
+            checks = [check for _, own in _groups(scenario, [point]) for check in own]
+            shown = tuple((check.name, check.formula if check.kind == "cardan" else None) for check in checks)
+            if (key := (point.name, point.spectrum and point.spectrum.type, shown)) not in seen:
+                seen.add(key)
+                fresh.append(point)
+        groups[scenario.name] = list(_groups(scenario, fresh))
+    return groups

@@ -83,6 +83,14 @@ class Verdicts(Speaker):
         word = self.say(f"claims.{claim.verdict}")
         return rf"\textcolor{{{WRONG}}}{{\textbf{{{word}}}}}" if claim.verdict == "fails" else word
 
+    def remarks(self) -> dict[str, list[str]]:
+        """Each remark on claims that hold, with the claims that share it."""
+        shared: dict[str, list[str]] = {}
+        for claim in self.checked.having("holds"):
+            if claim.notes:
+                shared.setdefault(" ".join(self.about(claim).evidence(claim)), []).append(escape(claim.id))
+        return shared
+
     def corrections(self, claim: ClaimResult) -> list[list[tuple[str, str]]]:
         """For each wrong formula, its lines: some words, and a display."""
         return [self._lines(correction, _is_starred(claim)) for correction in claim.corrections]

@@ -20,7 +20,7 @@ _FILLS = ("#dbe7f5", "#f0c9a8", "#9fc7ac", "#f6efc4", "#b9a3cc", "#c9c9c9", "#e8
 
 
 def draw_chart(chart: Chart, scenario: Scenario, found: Regions) -> Drawing:
-    figure, (axes,) = panels(1, 1, 2.8)
+    figure, (axes,) = panels(1, 1, 2.4)
     box = axes.get_position()
     axes.set_position((0.2, box.y0, 0.64, box.height))
     names = [parameter.name for parameter in chart.parameters]

@@ -10,6 +10,7 @@ from derive.figures.drawing import FONT_SIZE
 _DIRECTIONS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (1, 0), (-1, 0), (0, -1)])
 _GAPS = (2.5, 9.0, 17.0)  # points; a label beyond the first gets a leader line
 _INK_SPACING = 1.5
+_REACH = 6.0  # points around a label
 
 
 class Labels:
@@ -19,6 +20,7 @@ class Labels:
         self.axes = axes
         self.ink = np.zeros((0, 2))
         self.taken = np.zeros((0, 4))  # left, bottom, right, top
+        self.markers = np.zeros((0, 2))
 
     def avoid_curve(self, points: np.ndarray) -> None:
         page = np.clip(self.axes.transData.transform(points), -2e3, 2e3)
@@ -31,6 +33,7 @@ class Labels:
     def avoid_marker(self, point: Any, radius: float = 2.2) -> None:
         centre = self.axes.transData.transform(point)
         self.taken = np.vstack([self.taken, [*(centre - radius), *(centre + radius)]])
+        self.markers = np.vstack([self.markers, centre])
 
     def place(
         self, text: str, letters: int, anchors: Any, colour: str = "black", optional: bool = False, leader: bool = False
@@ -41,6 +44,7 @@ class Labels:
         frame, best = self.axes.bbox.extents, None
         for anchor, page in zip(anchors, self.axes.transData.transform(anchors), strict=True):
             near = self.ink[(abs(self.ink - page) < 2 * half + _GAPS[-1]).all(axis=1)]
+            rivals = self.markers[np.linalg.norm(self.markers - page, axis=1) > 2]
             for rank, gap in list(enumerate(_GAPS))[int(leader) : 1 if optional else None]:
                 for order, direction in enumerate(_DIRECTIONS):
                     offset = direction * (half + gap * (1 if direction.all() else 1.5))
@@ -53,7 +57,10 @@ class Labels:
                         ((near > low - 5) & (near < high + 5)).all(axis=1).sum()
                     )  # another curve would confuse
                     cost = min(covered, 14) + 0.02 * min(beside, 100) + 7 * rank + 0.05 * order
-                    if not (optional and covered) and (best is None or cost < best[0]):
+                    # Without a leader line, a label is read as that of any marker beside it.
+                    ambiguous = not rank and ((rivals > low - _REACH) & (rivals < high + _REACH)).all(axis=1).any()
+                    cost += 10 * ambiguous
+                    if not (optional and (covered or ambiguous)) and (best is None or cost < best[0]):
                         best = cost, anchor, offset, rank, covered, [*low, *high]
         if best is None:
             return

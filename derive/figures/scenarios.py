@@ -26,7 +26,7 @@ def draw_scenario(dynamics: Dynamics, result: ScenarioResult, simulation: Simula
         index = maths(time).strip("$")
         extra = portraits.cobweb(left, scene, index) if dynamics.is_map else portraits.phase_line(left, scene)
     elif count == 2:
-        figure, (left, series) = panels(2, 2, 2.0, 1)
+        figure, (left, series) = panels(2, 2, 1.8, 1)
         extra = portraits.phase_portrait(left, scene, say)
     else:
         figure, (left, right, series) = panels(3, 3, 1.85, ceil(count / LEGEND_COLUMNS))

@@ -31,7 +31,7 @@ def draw_branches(dynamics: Dynamics, result: SweepResult, branches: Branches, c
     colours = {name: COLOURS[index % len(COLOURS)] for index, name in enumerate(names)}
     columns = 2 if count in (2, 4) else min(count, 3)
     level = all(np.allclose(curve.points, curve.points[0], atol=0) for curve in branches.curves)  # as for a step size
-    height = 1.5 if level else 2.0 if columns == 3 else 2.15
+    height = 1.3 if level else 1.9 if count <= 3 else 2.15 if columns == 2 else 2.0
     figure, found = panels(count, columns, height, ceil(len(names) / _LEGEND_COLUMNS))
     handles = [Line2D([], [], color=colours[name], linewidth=1.6, label=maths(name)) for name in names]
     figure.legend(handles=handles, loc="upper center", ncols=min(len(names), _LEGEND_COLUMNS), handlelength=1.4)
@@ -123,7 +123,7 @@ def _branch_rows(dynamics: Dynamics, result: SweepResult, branches: Branches, cy
 
 def draw_orbit_diagram(dynamics: Dynamics, result: SweepResult, diagram: OrbitDiagram, say: Say) -> Drawing:
     sweep, states = result.sweep, dynamics.states[:_MOST_DIAGRAMS]
-    figure, found = panels(len(states) + 1, 1, 1.5 if len(states) == 1 else 1.25)
+    figure, found = panels(len(states) + 1, 1, 1.5 if len(states) == 1 else 1.05)
     across, name = (float(sweep.low), float(sweep.high)), maths(sweep.parameter.name)
     for index, state in enumerate(states):
         heights = diagram.points[:, :, index]

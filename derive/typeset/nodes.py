@@ -1,6 +1,9 @@
 """A formula as it stands on the page. Each node knows its one-line LaTeX, and keeps its parts for line breaking."""
 
+import re
 from collections.abc import Sequence
+
+_ACCENT = re.compile(r"\\(?:bar|hat|tilde|d?dot)\{")
 
 
 class Node:
@@ -88,4 +91,16 @@ def joint(left: Node, right: Node) -> str:
     words = (r"\mathit", r"\mathrm")
     if left.tex.startswith(words) or right.tex.startswith(words) or isinstance(left, Root):
         return r"\,"
+    if all(isinstance(node, Name) and _ACCENT.search(node.tex) for node in (left, getattr(right, "base", right))):
+        return r"\,"  # two bars side by side would read as one
     return " "
+
+
+def slashed(node: Node) -> str:
+    """A quotient on one line, as (a + b)/(2c). Anything else, or one with fractions inside, is unchanged."""
+    negative, body = node.terms[0] if isinstance(node, Sum) and len(node.terms) == 1 else (False, node)
+    if not isinstance(body, Fraction) or body.numerator.tall or body.denominator.tall:
+        return node.tex
+    above = Bracket(body.numerator) if isinstance(body.numerator, Sum) else body.numerator
+    below = Bracket(body.denominator) if isinstance(body.denominator, Sum | Product) else body.denominator
+    return f"{'-' * negative}{above.tex}/{below.tex}"

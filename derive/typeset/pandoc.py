@@ -61,6 +61,8 @@ def read_latex(tex: str) -> Element:
     tex = re.sub(rf"\\newcommand(?=\{{\\(?:{'|'.join(_NAMES)})\}})", r"\\renewcommand", tex)
     tex = re.sub(r"(?m)^\\(?:usepackage|IfFileExists|newtheorem|theoremstyle).*", "", tex)
     tex = re.sub(r"(?m)^\\(?:ifdefined\\hypersetup|ifnum0\\ifcsname l@).*", "", tex)  # the language, for TeX alone
+    # Pandoc would expand a heading that is restyled, and lose it.
+    tex = re.sub(r"(?m)^\\renewcommand\{?\\(?:(?:sub)*section|paragraph)\}?\{\\@startsection.*\}$", "", tex)
     kept: list[str] = []
 
     def set_aside(match: re.Match[str]) -> str:

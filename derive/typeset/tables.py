@@ -1,16 +1,19 @@
 """Tables that fit the width of the page and break across pages."""
 
 from collections.abc import Sequence
+from math import inf
 
 from derive.typeset.metrics import text_width, unbreakable_width
 
 GROUP_RULE = r"\midrule[0.2pt]"
 _GAP = 12.0  # twice \tabcolsep
 _COMFORTABLE = 85.0  # a wrapping column narrower than this is hard to read
-_KEPT_TOGETHER = 9  # rows
+_KEPT_TOGETHER = 7  # rows
 _SCALES = {"": 1.0, "small": 0.925, "footnotesize": 0.86}
 # In order of preference: the font size, whether l columns may wrap, and the least width that wrapping may give.
 _ATTEMPTS = (
+    ("", False, inf),
+    ("small", False, inf),
     ("", False, 1.3 * _COMFORTABLE),
     ("small", False, _COMFORTABLE),
     ("small", True, _COMFORTABLE),
@@ -84,6 +87,7 @@ def _longtable(header: Sequence[str], rows: Rows, kinds: Sequence[str], shares: 
                 lines.append(r"\addlinespace[4pt]")
             # A short table stays whole, and a long one leaves no row alone on a page.
             held = index < len(rows) - 1 and (len(rows) <= _KEPT_TOGETHER or index in (0, len(rows) - 2))
+            held |= None in rows and index < len(rows) - 1 and bool(rows[index + 1])  # a group stays whole too
             lines.append(_row(row) + "*" * held)
         elif index and rows[index - 1] and any(rows[index:]):
             lines.append(GROUP_RULE)

@@ -2,12 +2,14 @@
 
 import json
 import os
+import re
 from pathlib import Path
 from typing import Any
 
 from derive.errors import DocumentError
 from derive.resources import TEMPLATES
 from derive.typeset.colours import Palette
+from derive.typeset.metrics import math_width
 from derive.typeset.numbering import number_document
 from derive.typeset.pandoc import Element, element, language_of, marker, plain_text, read_latex, run_pandoc, walk
 from derive.typeset.typst_math import UnknownMathError, typst_math, typst_string
@@ -15,6 +17,8 @@ from derive.typeset.typst_math import UnknownMathError, typst_math, typst_string
 _ALIGNMENTS = {"AlignRight": "right", "AlignCenter": "center"}
 # Each is a function in templates/typst/report.typ.
 _BLOCKS = {"proposition", "proof", "sources", "small", "footnotesize", "center", "flushleft"}
+_OPERATOR = re.compile(r".[-+=<>]|\\(?:times|cdot|pm|[lgn]e)\b")
+_WIDEST_UNBROKEN = 80.0  # points
 
 
 def write_pdf(tex_file: Path, style: str | None = None) -> tuple[str, ...]:
@@ -60,6 +64,11 @@ def _block(code: str) -> Element:
 
 def _is_display(item: Element) -> bool:
     return item["t"] == "Span" and item["c"][0][1] == ["equation"]
+
+
+def _stays_whole(tex: str) -> bool:
+    """Typst breaks a line at any operator, even inside a number such as 5 x 10^-6."""
+    return bool(_OPERATOR.search(tex)) and math_width(tex, False) < _WIDEST_UNBROKEN
 
 
 def _is_table(block: Element) -> bool:
@@ -111,7 +120,7 @@ class _Filter:
         if kind == "Span":
             return self.span(*content)
         if kind == "Math":
-            return self.math(content[1], "$%s$")
+            return self.math(content[1], "#box[$%s$];" if _stays_whole(content[1]) else "$%s$")
         if kind == "Div":
             return self.division(content[0][1], content[1])
         if kind == "Table":

@@ -14,12 +14,12 @@
 
 #show heading: set par(justify: false)
 #show heading: set text(hyphenate: false, size: 10.9pt)
-#show heading: set block(above: 18pt, below: 11pt)
+#show heading: set block(above: 16pt, below: 9pt)
 #show heading.where(level: 1): set text(size: 14.3pt)
-#show heading.where(level: 1): set block(above: 22pt, below: 13pt)
+#show heading.where(level: 1): set block(above: 20pt, below: 11pt)
 #show heading.where(level: 2): set text(size: 12pt)
 
-#let title-block(title, author, date) = block(width: 100%, inset: (top: 36pt), below: 28pt, {
+#let title-block(title, author, date) = block(width: 100%, below: 24pt, {
   set align(center)
   set par(justify: false, spacing: 17pt)
   set text(size: 12pt)
@@ -27,7 +27,7 @@
 })
 
 #let contents(name) = outline(title: name, depth: 2)
-#let run-in(name) = { v(8pt); strong(name); h(1em) }
+#let run-in(name) = { v(5pt); strong(name); h(1em) }
 #let lead-in(body) = block(width: 100%, sticky: true, body)
 #let qed = [#h(1em)#h(1fr)#sym.wj$square$]
 
@@ -52,32 +52,32 @@
   })
 }))
 
-#let proposition-block(body) = block(width: 100%, above: 16pt, below: 12pt, text(style: "italic", body))
-#let proof-block(body) = block(width: 100%, above: 12pt, below: 15pt, body)
+#let proposition-block(body) = block(width: 100%, above: 12pt, below: 10pt, text(style: "italic", body))
+#let proof-block(body) = block(width: 100%, above: 10pt, below: 10pt, body)
 #let small-block(body) = text(size: 9.96pt, body)
 #let footnotesize-block(body) = text(size: 9pt, body)
 #let center-block(body) = align(center, body)
 #let flushleft-block(body) = { set par(justify: false); body }
 #let sources-block(body) = block(below: 14pt, { set enum(numbering: "[1]", indent: 0pt, spacing: 1em); body })
 
-#let illustration(body, caption) = block(width: 100%, breakable: false, above: 14pt, below: 14pt, {
+#let illustration(body, caption) = block(width: 100%, breakable: false, above: 10pt, below: 12pt, {
   align(center, body)
   // A caption of one line is centred, a longer one justified.
-  align(center, block(above: 10pt, align(left, caption)))
+  align(center, block(above: 5pt, align(left, caption)))
 })
 
 // booktabs: rules above and below on every page, and under the header.
-#let ruled(widths, alignments, header, ..cells) = block(width: 100%, above: 12pt, below: 12pt, layout(size => {
+#let ruled(widths, alignments, header, ..cells) = block(width: 100%, above: 10pt, below: 10pt, layout(size => {
   set par(justify: false)
   set text(style: "normal")
   let last = widths.len() - 1
-  let inset(x, y) = (left: if x > 0 { 6pt } else { 0pt }, right: if x < last { 6pt } else { 0pt }, y: 0.4em)
+  let inset(x, y) = (left: if x > 0 { 6pt } else { 0pt }, right: if x < last { 6pt } else { 0pt }, top: 0.42em, bottom: 0.24em)
   // LaTeX's width of a column leaves out the space beside it.
   let columns = widths.enumerate().map(((x, width)) => {
     if width == auto { auto } else { width * size.width + inset(x, 0).left + inset(x, 0).right }
   })
   let head = if header.len() > 0 { (table.header(..header, table.hline(stroke: 0.5pt)),) } else { () }
   let body = table(columns: columns, align: alignments, stroke: none, inset: inset, ..head, ..cells)
-  let is-long = measure(body, width: size.width).height > 140pt
+  let is-long = measure(body, width: size.width).height > 150pt
   align(center, block(stroke: (y: 0.85pt), inset: (y: 1pt), breakable: is-long, body))
 }))

@@ -22,6 +22,7 @@ def test_no_overfull_box_and_no_dangling_reference(bundled, tmp_path, name, engi
     assert (report.engine, report.warnings) == (engine, ())
     text = pdf_text(report.pdf)
     assert "Proposition" in text and "??" not in text
+    assert "Localstability" in text.replace(" ", "") and "(Section )" not in text
 
 
 @pytest.mark.parametrize(
@@ -30,6 +31,12 @@ def test_no_overfull_box_and_no_dangling_reference(bundled, tmp_path, name, engi
         ("holling_antipredator", "The larger root, $E_{2b}$, is never stable"),
         ("leslie_gower_poison", r"if and only if $\eta > \xi$. There is then exactly one equilibrium with $x, y > 0$"),
         ("stage_structure", r"$\omega_{1}$ & $-1.747494$ & $-1.747494$"),
+        ("stage_structure", r"$E_{2b}$ & $a_{3}$ & $0.007304$ & $0.007304$"),
+        ("stage_structure", "as with $E_{2a}$ and $E_{2b}$, letters tell them apart"),
+        ("stage_structure", "The patterns left out cannot occur."),
+        ("holling_antipredator", r"\bar{c}\,\bar{\eta}"),
+        ("holling_antipredator", r"X^{*} = -(A + \sqrt{D})/(2 r \bar{\eta})"),
+        ("leslie_gower_poison", "The formulas agree with the independent values to within"),
     ],
 )
 def test_what_the_report_says(bundled, tmp_path, name, phrase):
