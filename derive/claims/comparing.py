@@ -177,7 +177,8 @@ def correct(claim: Claim, pair: Pair, repairing: bool = True, variable: Symbol |
     if repairing and not repair and pair.true != 0 and not pair.true.is_Symbol:
         forms = [pair.true] if pair.names else [pair.true, right]
         repair = missing_term(pair.printed, min((shaped(claim, f - pair.printed.expr) for f in forms), key=size))
-    return Correction(pair.label, pair.printed.tree, None if right == pair.label else right, pair.names, repair)
+    shown_right = None if right == pair.label else right
+    return Correction(pair.label, pair.printed.tree, shown_right, pair.names, repair, pair.printed.abbreviations)
 
 
 def _at_scenario(claim: Claim, readings: Sequence[Reading], spots: Sequence[Spot] = ()) -> Finding:

@@ -71,6 +71,7 @@ class Correction:
     right: Expr | None = None
     names: Mapping[Symbol, Expr] = field(default_factory=dict)  # what the names in `right` stand for
     repair: Repair | None = None
+    abbreviations: Mapping[Symbol, Expr] = field(default_factory=dict)  # the author's, in `printed`
 
 
 @dataclass(frozen=True)

@@ -63,7 +63,7 @@ class BifurcationTables:
         say = self.say
         rows = [
             [
-                self.maths.number(p.value),
+                self.maths.threshold(p.value),
                 self.kind(p.type),
                 self.names(p.families),
                 self.tables.point([*p.point.values()]),
@@ -81,7 +81,10 @@ class BifurcationTables:
                 (side.value, side.eigenvalues, say("bifurcations.side", stable=side.stable)) for side in point.sides
             ]
             lines = sorted([(point.value, point.eigenvalues, self.kind(point.type)), *beside], key=lambda line: line[0])
-            group = [(self.maths.number(v), self.tables.eigenvalues(values, 6), note) for v, values, note in lines]
+            near = [line[0] for line in lines]
+            group = [
+                (self.maths.threshold(v, near), self.tables.eigenvalues(values, 6), note) for v, values, note in lines
+            ]
             groups.append(tuple(dict.fromkeys(group)))
         rows = [row for group in dict.fromkeys(groups) for row in (*group, None)]  # mirror images are shown once
         return self.maths.table(
@@ -91,7 +94,7 @@ class BifurcationTables:
     def sotomayor(self, points: Sequence[Bifurcation], result: SweepResult) -> str:
         header = [self.maths.inline(result.sweep.parameter), "", *map(self.maths.inline, self.sotomayor_names(result))]
         rows = [
-            [self.maths.number(p.value), self.kind(p.type), *map(self.maths.number, p.sotomayor[:3])] for p in points
+            [self.maths.threshold(p.value), self.kind(p.type), *map(self.maths.number, p.sotomayor[:3])] for p in points
         ]
         for row, point in zip(rows, points, strict=True):
             if point.type == "fold":  # no branch runs through a fold, so there is no derivative along one

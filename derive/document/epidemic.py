@@ -61,7 +61,7 @@ class Epidemic:
         maths, say, parameter = self.maths, self.say, self.number.parameter
         rows = [
             [escape(o.scenario.name), maths.number(o.number)]
-            + ([maths.number(o.critical), say(f"reproduction.{o.direction}")] if o.critical else ["", ""])
+            + ([maths.threshold(o.critical), say(f"reproduction.{o.direction}")] if o.critical else ["", ""])
             for o in self.analysis.outbreaks
         ]
         header = [say("reproduction.scenario"), maths.inline(self.number.name)]

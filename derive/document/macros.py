@@ -17,7 +17,7 @@ from derive.model.types import System
 from derive.numeric.bifurcation_types import SweepResult
 from derive.numeric.scenarios import ScenarioResult
 from derive.results import Analysis
-from derive.typeset.text import number
+from derive.typeset.text import number, precise_number
 
 Entry = tuple[tuple[object, ...], str]  # the parts of a key, and maths-mode LaTeX
 
@@ -103,7 +103,7 @@ class Macros:
         for point in result.bifurcations:
             counts[point.type] = counts.get(point.type, 0) + 1
             key = ("sweep", result.scenario.name, result.sweep.parameter, point.type, counts[point.type])
-            yield key, number(point.value)
+            yield key, precise_number(point.value)
             yield (*key, "point"), _point(list(point.point.values()))
             for name, value in (("frequency", point.frequency), ("coefficient", point.coefficient)):
                 if value is not None:

@@ -17,7 +17,7 @@ from derive.typeset.metrics import math_width
 from derive.typeset.names import symbol_latex
 from derive.typeset.nodes import slashed
 from derive.typeset.printer import Printer
-from derive.typeset.text import number
+from derive.typeset.text import number, precise_number
 
 _INLINE_SHARE = 0.5
 _LONGEST_IN_A_POINT = 3
@@ -84,6 +84,10 @@ class Maths:
     @staticmethod
     def name(name: str) -> str:
         return f"${symbol_latex(name)}$"
+
+    @staticmethod
+    def threshold(value: float, beside: Sequence[float] = ()) -> str:
+        return f"${precise_number(value, beside)}$"
 
     @staticmethod
     def number(value: complex, digits: int = 6) -> str:

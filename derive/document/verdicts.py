@@ -100,6 +100,8 @@ class Verdicts(Speaker):
         changes = repair.changes if repair else ()
         own = next((change.marks_before for change in changes if change.name is None), () if repair else ((),))
         before = [(label, correction.printed, own), *((c.name, c.before, c.marks_before) for c in changes if c.name)]
+        changed = {change.name for change in changes}
+        before += [(name, tree, ()) for name, tree in correction.abbreviations.items() if name not in changed]
         lines = [(self.say("claims.as_printed"), self._display(before, WRONG, starred))]
         if repair:
             after = [(change.name or label, change.after, change.marks_after) for change in changes]

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Collection
 
 from derive.typeset.names import GREEK_NAME
 
@@ -61,6 +62,14 @@ def number(value: float | complex, digits: int = 6) -> str:
     if value.real == 0:
         return "-" * (value.imag < 0) + imaginary
     return f"{_real(value.real, digits)} {'-' if value.imag < 0 else '+'} {imaginary}"
+
+
+def precise_number(value: float, beside: Collection[float] = ()) -> str:
+    """At least six significant figures, and enough of them to tell the value from its neighbours."""
+    least = 6 + (max(0, -1 - math.floor(math.log10(abs(value)))) if abs(value) >= 1e-3 else 0)
+    distinct = {value, *beside}
+    enough = (digits for digits in range(least, 15) if len({_real(v, digits) for v in distinct}) == len(distinct))
+    return _real(value, next(enough, least))
 
 
 def _real(value: float, digits: int) -> str:

@@ -78,3 +78,8 @@ def test_one_named_branch_crosses_another(bundled_text):
 def test_eigenvalues_avoid_a_parameter_called_lambda(written):
     text = written('domain = "real"\nsigned = ["lambda"]', x="lambda*x - y - x^3", y="x")
     assert r"\operatorname{Re}\chi'" in text and r"\lambda'" not in text and "Liu" not in text
+
+
+def test_small_thresholds_keep_their_digits_and_rows_beside_them_differ(bundled):
+    tex = render(bundled("saturated_treatment"))
+    assert "0.00602961" in tex and "$0.006030$" not in tex
