@@ -9,6 +9,7 @@ from derive.errors import ModelError, Place
 from derive.importing import MARKDOWN, SUFFIXES, TEX, cues
 from derive.importing.document import Document
 from derive.importing.drafting import Drafter
+from derive.importing.indices import with_indices_lowered
 from derive.importing.markdown import read_markdown
 from derive.importing.settling import load, settle
 from derive.importing.tex import read_tex
@@ -28,7 +29,7 @@ def import_model(path: str | Path, system: int | None = None) -> Imported:
         draft = draft_xpp(path)
         settle(draft, has_populations=False)
     else:
-        draft = _draft(_read(path), str(path), system)
+        draft = _draft(with_indices_lowered(_read(path)), str(path), system)
     text = model_text(draft)
     model = loads(text, path.stem)
     return Imported(text, model, tuple(draft.candidates), tuple(draft.notes), tuple(draft.unused), tuple(draft.claims))

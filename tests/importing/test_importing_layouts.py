@@ -116,3 +116,15 @@ def test_a_scaling_is_used_only_if_it_verifies(imported):
     assert "a seems to be a misprint for alpha" in paper("a", r"\alpha K/r").notes[0].text
     wrong = paper(r"\alpha ", r"\alpha K")
     assert wrong.model.scaling is None and "does not give the equation of y" in wrong.notes[0].text
+
+
+@pytest.mark.parametrize("left", [r"\dot E^{#}", r"\dot{E}^#", r"\frac{dE^{#}}{dt}"])
+def test_a_superscript_that_numbers_stages_is_an_index(tmp_path, left):
+    first, second = (left.replace("#", index) for index in "12")
+    (tmp_path / "stages.tex").write_text(
+        rf"\begin{{align}} {first} &= b - a^2E^{{1}} \\ {second} &= aE^1 - E^{{2}} \end{{align}}"
+    )
+    imported = derive.import_model(tmp_path / "stages.tex")
+    one, two = symbols("E_1 E_2")
+    assert imported.model.system.rhs == (b - a**2 * one, a * one - two)
+    assert any("read as indices" in str(note) for note in imported.notes)
