@@ -1,17 +1,25 @@
 """Make a system with roots polynomial, by one more unknown for each root."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
-from sympy import Expr
+from sympy import Dummy, Expr
 
 from derive.algebra.definite import evident_sign
-from derive.algebra.ring import Ring, kernels
+from derive.algebra.ring import Ring, TooLarge, kernels
 
 
 def is_plain_root(kernel: Expr, positive: Collection[Expr]) -> bool:
     """A root of a positive rational quantity, such as sqrt(x)."""
     is_root = kernel.is_Pow and kernel.exp.is_Rational and not kernels(kernel.base)
     return bool(is_root and evident_sign(kernel.base, positive) == 1)
+
+
+def plain_radicals(exprs: Sequence[Expr], positive: Collection[Expr]) -> dict[Expr, Expr]:
+    """A new unknown for each root. Any other kernel is beyond exact methods, and raises TooLarge."""
+    roots = kernels(*exprs)
+    if not all(is_plain_root(root, positive) for root in roots):
+        raise TooLarge
+    return {Dummy(): root for root in roots}
 
 
 def with_named_roots(expr: Expr, radicals: Mapping[Expr, Expr]) -> Expr:

@@ -55,6 +55,10 @@ def rhos(w1: Any, w2: Any, w3: Any) -> tuple[Any, Any]:
     return w2 - w1**2, w3 - 3 * w1 * w2 + 2 * w1**3
 
 
+def cubic_discriminant(r1: Any, r2: Any) -> Any:
+    return r2**2 + 4 * r1**3
+
+
 def reduce_cubic(coefficients: Sequence[Expr], facts: Facts, shaper: Shaper, namer: Namer) -> Cardan:
     """`coefficients` are in descending order, and may be names that `facts` defines."""
 
@@ -71,7 +75,7 @@ def reduce_cubic(coefficients: Sequence[Expr], facts: Facts, shaper: Shaper, nam
     )
     omega = dict(zip(w, map(readable, omegas(coefficients)), strict=True))
     rho = dict(zip((r1, r2), rhos(*w), strict=True))
-    formula = r2**2 + 4 * r1**3
+    formula = cubic_discriminant(r1, r2)
 
     def cube_root(sign: int) -> Expr:
         return Pow(

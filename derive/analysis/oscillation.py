@@ -10,11 +10,11 @@ from sympy import Expr, S, Symbol, acos
 
 from derive.algebra.matrices import Determinant, determinant
 from derive.analysis.routh_hurwitz import hurwitz_matrix
+from derive.model.spelling import decorate
 
 
 def primed(name: Symbol) -> Symbol:
-    letter, mark, subscript = name.name.partition("_")
-    return Symbol(f"{letter}prime{mark}{subscript}")
+    return Symbol(decorate(name.name, "prime"))
 
 
 def _minor(names: Sequence[Expr], order: int) -> Expr:

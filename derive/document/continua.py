@@ -1,5 +1,6 @@
 """Which families of the derivation are the continua of a scenario."""
 
+from derive.algebra.shaping import excess
 from derive.algebra.substitution import unfold
 from derive.analysis.equilibria import Equilibria
 from derive.analysis.faces import Face
@@ -22,6 +23,6 @@ def unnamed(result: ScenarioResult, found: Equilibria) -> list[Face]:
 
 
 def _surely_exists(family: Equilibrium, result: ScenarioResult) -> bool:
-    gaps = [unfold(c.gts - c.lts, family.abbreviations) for c in proper_conditions(family)]
+    gaps = [unfold(excess(c), family.abbreviations) for c in proper_conditions(family)]
     values = [gap.xreplace(dict(result.scenario.values)) for gap in gaps]
     return not family.residuals and all(value.is_number and value.is_positive for value in values)

@@ -1,7 +1,6 @@
 """Single formulas and numbers by key, for the body of a thesis to quote."""
 
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -13,6 +12,7 @@ from derive.document.maths import Maths
 from derive.document.selection import system_rows
 from derive.document.tables import Tables
 from derive.document.wording import Wording
+from derive.model.spelling import hyphenated
 from derive.model.types import System
 from derive.numeric.bifurcation_types import SweepResult
 from derive.numeric.scenarios import ScenarioResult
@@ -130,5 +130,4 @@ def _point(values: Sequence[float]) -> str:
 
 def _key_part(name: object) -> str:
     """Only characters that TeX reads as themselves."""
-    letters = unicodedata.normalize("NFKD", str(name)).encode("ascii", "ignore").decode()
-    return "-".join(re.findall(r"[A-Za-z0-9_()+-]+", letters)) or "unnamed"
+    return hyphenated(str(name), r"[A-Za-z0-9_()+-]+") or "unnamed"

@@ -1,7 +1,6 @@
 """What is asked of a document. It is all checked on construction, so before any long analysis."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Literal, get_args
 from derive.document.templating import Templates
 from derive.document.wording import nearest
 from derive.errors import ModelError
+from derive.model.spelling import hyphenated
 from derive.typeset.metrics import QUAD, TEXT_WIDTH
 
 Format = Literal["pdf", "tex", "docx"]
@@ -68,8 +68,7 @@ class Options:
         return TEXT_WIDTH if self.width is None else _points(self.width)
 
     def prefix_for(self, model_name: str) -> str:
-        letters = unicodedata.normalize("NFKD", model_name).encode("ascii", "ignore").decode()
-        return self.prefix or "-".join(re.findall("[A-Za-z0-9]+", letters))[:_LONGEST_PREFIX] or "model"
+        return self.prefix or hyphenated(model_name)[:_LONGEST_PREFIX] or "model"
 
 
 def _require(what: str, name: str, known: Sequence[str]) -> None:

@@ -22,6 +22,7 @@ from derive.analysis.planar import TypeCase
 from derive.analysis.stability import Stability
 from derive.analysis.verdicts import Finding, Verdict
 from derive.document.maths import Maths
+from derive.model.spelling import decorate
 from derive.model.types import Model, Scenario, System
 from derive.numeric.bifurcation_types import Bifurcation
 from derive.numeric.scenarios import ScenarioResult
@@ -58,15 +59,10 @@ def _new_names(pairs: dict[Symbol, Expr], dynamics: Dynamics, maths: Maths) -> l
     original = dynamics.model.system
     old = {*original.states, *original.parameters, original.time}
     return [
-        (maths.tex(Symbol(_with_tilde(name.name)) if name in old else name), maths.original.tex(value))
+        (maths.tex(Symbol(decorate(name.name, "tilde")) if name in old else name), maths.original.tex(value))
         for name, value in pairs.items()
         if name != value
     ]
-
-
-def _with_tilde(name: str) -> str:
-    letter, mark, subscript = name.partition("_")
-    return f"{letter}tilde{mark}{subscript}"
 
 
 def reuses_names(dynamics: Dynamics, maths: Maths) -> bool:

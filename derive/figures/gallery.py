@@ -1,8 +1,6 @@
 """Draw every figure of an analysis into a folder."""
 
 import csv
-import re
-import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -17,6 +15,7 @@ from derive.errors import ModelError
 from derive.figures.drawing import STYLE, Drawing, Say
 from derive.figures.scenarios import draw_scenario
 from derive.figures.sweeps import draw_branches, draw_orbit_diagram
+from derive.model.spelling import hyphenated
 from derive.model.types import Chart
 from derive.numeric.bifurcation_types import SweepResult
 from derive.numeric.scenarios import ScenarioResult
@@ -136,8 +135,7 @@ def _chart(analysis: Analysis, scenario: ScenarioResult, chart: Chart) -> Drawin
 
 def _file_name(title: str, taken: set[str]) -> str:
     """Lower-case letters, digits and hyphens, which are safe in LaTeX and on every file system."""
-    letters = unicodedata.normalize("NFKD", title).encode("ascii", "ignore").decode().lower()
-    name = stem = "-".join(re.findall("[a-z0-9]+", letters))[:_LONGEST_NAME].rstrip("-")
+    name = stem = hyphenated(title).lower()[:_LONGEST_NAME].rstrip("-")
     copies = 1
     while name in taken:
         copies += 1

@@ -10,6 +10,7 @@ from derive.importing.document import Maths
 from derive.importing.drafts import Drafts, Locus
 from derive.importing.points import Point, state_meant
 from derive.importing.polynomials import named_coefficients
+from derive.model.spelling import decorate
 
 _NUMBER = re.compile(r"-?\d+(?:(?:[.,]|\{,\})\d+)?")
 
@@ -130,8 +131,7 @@ class Coordinates:
         if clause.equal != ("0",) or len(states) != 1 or not re.search(r"(?:\*|\\ast)[})]*\^?\{?[2-9]", text):
             return False
         (state,) = states
-        stem, _, index = state.partition("_")
-        name = f"{stem}star{'_' * bool(index)}{index}"
+        name = decorate(state, "star")
         point = self._point(name, clause)
         locus = self._locus(name, clause, point)
         terms = named_coefficients(text, state, drafts.points.vocabulary)

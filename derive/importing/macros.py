@@ -1,9 +1,11 @@
 """The author's LaTeX macros, written out. Each line keeps its number."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from derive.errors import ModelError, Place
+from derive.importing.types import Remark
 
 MOST_UNCLOSED = 50
 MOST_DEPTH = 25
@@ -96,6 +98,13 @@ class Expander:
                 continue
             parts.append(self._on_its_lines(written, text[command.start() : index]) if depth == 0 else written)
         return "".join([*parts, text[index:]])
+
+    def remarks(self, typed: str, origins: Sequence[Place]) -> list[Remark]:
+        """On the runaways of the text that was expanded; `origins` has the place of each of its lines."""
+        return [
+            Remark(origins[typed.count("\n", 0, at)], f"\\{name} was not expanded: it loops, or grows too large")
+            for name, at in self.runaways.items()
+        ]
 
     @staticmethod
     def _on_its_lines(written: str, typed: str) -> str:

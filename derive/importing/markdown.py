@@ -33,10 +33,7 @@ def from_markdown(typed: str, origins: Sequence[Place], notes: Sequence[Remark] 
     typed = _PRICE.sub(" ", re.sub(r"\$`([^`\n]*)`\$", r"$\1$", typed))
     expander = Expander(Place(origins[0].file))
     text = expander.expand(typed)
-    loops = [
-        Remark(origins[typed.count("\n", 0, at)], f"\\{name} was not expanded: it loops, or grows too large")
-        for name, at in expander.runaways.items()
-    ]
+    loops = expander.remarks(typed, origins)
     formulas = list(find_maths(text))
     formulas += [
         Maths(line[1], line.start(1), display=True, plain="{" not in line[1])

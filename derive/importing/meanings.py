@@ -10,7 +10,7 @@ from derive.importing.clauses import Clause, as_latex, names_of
 from derive.importing.document import Document
 from derive.importing.points import Point, Points
 from derive.model.formula import Vocabulary, names_in
-from derive.model.spelling import likely_meanings
+from derive.model.spelling import decorate, likely_meanings
 
 _PAIR = re.compile(r"(.+)_\{(\w+), ?(\w+)\}")
 _MOST_ABBREVIATIONS = 60
@@ -149,8 +149,7 @@ class Glossary:
             return
         face = point.face(self.points.states)
         for state in self.points.states:
-            stem, _, index = state.partition("_")
-            name = f"{stem}star{'_' * bool(index)}{index}"
+            name = decorate(state, "star")
             faces = self.points.faces_using(name)
             if faces and face not in faces and state in self.names(text):
                 meaning.doubt = f"{state}^* belongs to another equilibrium"

@@ -7,7 +7,7 @@ from typing import Any
 from derive.claims.types import Checked
 from derive.importing.choosing import describe
 from derive.importing.types import Imported, Remark
-from derive.importing.writing import printable
+from derive.model.spelling import printable
 from derive.views.claim_wording import Say
 from derive.views.claims import check_json, check_text
 

@@ -8,7 +8,6 @@ from derive.errors import Place
 from derive.importing.document import Document, Maths, Row, Table, blank, joined
 from derive.importing.macros import Expander, argument
 from derive.importing.tex_sources import Sources
-from derive.importing.types import Remark
 
 _DISPLAYS = "equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|IEEEeqnarray|dmath|empheq|numcases"
 _MATHS = re.compile(
@@ -29,10 +28,7 @@ def read_tex(path: Path) -> Document:
     sources, expander = Sources(path), Expander(Place(str(path)))
     typed = "\n".join(sources.lines)
     text = expander.expand(typed)
-    notes = sources.notes + [
-        Remark(sources.origins[typed.count("\n", 0, at)], f"\\{name} was not expanded: it loops, or grows too large")
-        for name, at in expander.runaways.items()
-    ]
+    notes = sources.notes + expander.remarks(typed, sources.origins)
     title = re.search(r"\\title\s*(?:\[[^\]]*\])?\s*(?=\{)", text)
     name = _as_words(argument(text, title.end())[0]) if title else ""
     text = re.sub(r"\A.*?\\begin\s*\{document\}", blank, text, count=1, flags=re.DOTALL)

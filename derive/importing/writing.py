@@ -10,13 +10,10 @@ from typing import Any
 from derive.errors import Place
 from derive.importing.choosing import describe
 from derive.importing.types import Draft, DraftScenario
+from derive.model.spelling import printable
 
 _WIDTH = 118
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:[eE][-+]?\d{1,2})?")
-
-
-def printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def short(place: Place, source: str) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from derive.errors import ModelError, Place
+from derive.model.spelling import printable
 
 _CONTEXT = 45  # characters quoted on each side of the caret
 
@@ -56,5 +57,4 @@ class Source:
         start, stop = max(0, position - _CONTEXT), position + _CONTEXT
         before = "..." * (start > 0) + self.text[start:position]
         line = before + self.text[position:stop] + "..." * (stop < len(self.text))
-        printable = "".join(char if char.isprintable() else " " for char in line)
-        return f"\n    {printable}\n    {' ' * len(before)}^"
+        return f"\n    {printable(line)}\n    {' ' * len(before)}^"

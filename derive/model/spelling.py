@@ -107,3 +107,13 @@ def suggestion(meanings: tuple[str, ...], known: Iterable[str] = ()) -> str:
         return f"; did you mean {' or '.join(meanings)}?"
     choices = ", ".join(known)
     return f"; the choices are {choices}" if choices else ""
+
+
+def printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def hyphenated(text: str, word: str = "[A-Za-z0-9]+") -> str:
+    """The runs that match `word`, without accents and joined by hyphens: for file names, labels and keys."""
+    letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return "-".join(re.findall(word, letters))

@@ -6,14 +6,14 @@ from typing import Any
 
 import flint
 import numpy as np
-from sympy import Dummy, Expr, Symbol
+from sympy import Expr, Symbol
 
 from derive.algebra.curves import Curve, find_curves
 from derive.algebra.evaluate import Point, precise
 from derive.algebra.matrices import charpoly, determinant, triangular_blocks
-from derive.algebra.radicals import is_plain_root, root_equations, with_named_roots
+from derive.algebra.radicals import plain_radicals, root_equations, with_named_roots
 from derive.algebra.real_roots import midpoint
-from derive.algebra.ring import TooLarge, is_finite, kernels
+from derive.algebra.ring import is_finite
 from derive.analysis.faces import Face, on_face
 from derive.analysis.jury import inner_matrix
 from derive.analysis.routh_hurwitz import hurwitz_matrix
@@ -48,10 +48,7 @@ def exact_critical_points(system: OneParameter, face: Face) -> Critical:
     jacobian = system.jacobian(face)
     if not all(is_finite(entry) for row in jacobian for entry in row):
         return Critical()
-    roots = kernels(*equations, *guards, *(entry for row in jacobian for entry in row))
-    if not all(is_plain_root(root, positive) for root in roots):
-        raise TooLarge
-    radicals = {Dummy(): root for root in roots}
+    radicals = plain_radicals([*equations, *guards, *(entry for row in jacobian for entry in row)], positive)
     equations = [with_named_roots(expr, radicals) for expr in equations] + root_equations(radicals)
     guards = [with_named_roots(guard, radicals) for guard in guards]
     jacobian = [[with_named_roots(entry, radicals) for entry in row] for row in jacobian]

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import Dummy, Expr, Symbol
+from sympy import Expr, Symbol
 
 from derive.algebra.budget import Allowance, OutOfTime
 from derive.algebra.evaluate import Point, precise
-from derive.algebra.radicals import is_plain_root, root_equations, with_named_roots
+from derive.algebra.radicals import plain_radicals, root_equations, with_named_roots
 from derive.algebra.real_roots import RealSolutions, solve_real
-from derive.algebra.ring import TooLarge, is_finite, kernels
+from derive.algebra.ring import TooLarge, is_finite
 from derive.algebra.substitution import substitute
 from derive.analysis.dynamics import Dynamics
 from derive.analysis.faces import Face, face_order, on_face, possible_faces, singular_faces
@@ -72,11 +72,7 @@ def _confirmed(
 def _exactly(
     equations: Sequence[Expr], unknowns: Sequence[Symbol], nonzero: Sequence[Expr], positive: Sequence[Symbol]
 ) -> RealSolutions:
-    """A root of a positive quantity becomes one more unknown; any other kernel is beyond exact methods."""
-    roots = kernels(*equations, *nonzero)
-    if not all(is_plain_root(root, positive) for root in roots):
-        raise TooLarge
-    radicals = {Dummy(): root for root in roots}
+    radicals = plain_radicals([*equations, *nonzero], positive)
     equations = [with_named_roots(expr, radicals) for expr in equations] + root_equations(radicals)
     nonzero = [with_named_roots(expr, radicals) for expr in nonzero]
     return solve_real(equations, [*radicals, *unknowns], nonzero, [*radicals, *positive])

@@ -96,9 +96,7 @@ def solve_scenario(derivation: Derivation, scenario: Scenario) -> ScenarioResult
 
 def _is_regular(derivation: Derivation, parameters: Point) -> bool:
     dynamics = derivation.dynamics
-    assumed = [
-        e for case in derivation.equilibria.cases for e in case.assumed if e.free_symbols <= {*dynamics.parameters}
-    ]
+    assumed = [e for e in derivation.equilibria.assumed if e.free_symbols <= {*dynamics.parameters}]
     return (
         all(parameters(expr).real > 0 for expr in (*dynamics.facts.symbols, *dynamics.facts.positive))
         and all(parameters(expr).real >= 0 for expr in dynamics.facts.nonnegative)
@@ -108,7 +106,7 @@ def _is_regular(derivation: Derivation, parameters: Point) -> bool:
 
 def _on_a_pivot(derivation: Derivation, parameters: Point, state: State) -> bool:
     at = parameters.with_values(state)
-    assumed = [expr for case in derivation.equilibria.cases for expr in case.assumed]
+    assumed = derivation.equilibria.assumed
     return any(expr.free_symbols <= at.values.keys() and abs(at(expr)) < NEGLIGIBLE for expr in assumed)
 
 

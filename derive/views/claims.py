@@ -7,6 +7,7 @@ from typing import Any
 from sympy import Expr
 
 from derive.claims.types import VERDICTS, Checked, ClaimResult, Correction, Witness
+from derive.model.spelling import printable
 from derive.views.claim_wording import Say, Speaker
 from derive.views.plain import as_written, figure, plain
 
@@ -38,22 +39,18 @@ def _lines(claim: ClaimResult, speaker: Speaker, doubts: Mapping[str, str] | Non
     verdict, line = speaker.say("claims." + claim.verdict), f"line {claim.place.line}" if doubts is None else ""
     about = "; ".join(filter(None, (line, claim.where, speaker.setting(claim), speaker.method(claim))))
     opening = f"{verdict:10}" if doubts is None else f"{claim.place}: {verdict}:"
-    yield _printable(f"{opening} {claim.id}" + f"  ({about})" * bool(about))
+    yield printable(f"{opening} {claim.id}" + f"  ({about})" * bool(about))
     details = speaker.opening(claim)
     details += [line for correction in claim.corrections for line in _correction(correction, speaker)]
     details += speaker.evidence(claim)
     details += [doubts[claim.id]] if doubts and claim.id in doubts and claim.verdict == "undecided" else []
     for text in details:
         yield from textwrap.wrap(
-            _printable(text), _WIDTH, initial_indent=" " * 4, subsequent_indent=" " * 8, break_on_hyphens=False
+            printable(text), _WIDTH, initial_indent=" " * 4, subsequent_indent=" " * 8, break_on_hyphens=False
         )
     yield from (line for remark in claim.notes for line in remark.values.get("quoted", "").splitlines())
     if claim.verdict != "holds":
         yield ""
-
-
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def _correction(correction: Correction, speaker: Speaker) -> Iterator[str]:

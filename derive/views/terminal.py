@@ -5,6 +5,7 @@ from typing import Any
 
 from derive.algebra.shaping import size
 from derive.analysis.stability import Stability
+from derive.model.spelling import printable
 from derive.numeric.scenarios import ScenarioResult
 from derive.results import Analysis
 from derive.views.epidemic import reproduction_lines
@@ -33,7 +34,7 @@ def analysis_text(analysis: Analysis) -> str:
 
 def _model(analysis: Analysis) -> Iterator[str]:
     dynamics = analysis.derivation.dynamics
-    yield "".join(c if c.isprintable() else " " for c in analysis.model.title) or analysis.model.name
+    yield printable(analysis.model.title) or analysis.model.name
     for state, rhs in zip(dynamics.states, dynamics.system.rhs, strict=True):
         yield f"  {state} -> {plain(rhs)}" if dynamics.is_map else f"  d{state}/d{dynamics.system.time} = {plain(rhs)}"
     for law in analysis.derivation.conserved:

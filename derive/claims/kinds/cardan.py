@@ -8,7 +8,7 @@ from sympy import Expr, Symbol
 
 from derive.algebra.evaluate import Point, precise, precise_point
 from derive.algebra.substitution import unfold
-from derive.analysis.cardan import omegas, rhos
+from derive.analysis.cardan import cubic_discriminant, omegas, rhos
 from derive.analysis.family import Equilibrium
 from derive.claims.claim import Claim, Kind
 from derive.claims.comparing import Pair, Reading, compare
@@ -23,7 +23,7 @@ NAMES = ("omega_1", "omega_2", "omega_3", "rho_1", "rho_2", "discriminant")
 def _quantities(coefficients: Sequence[Any], believed: Mapping[str, Any]) -> dict[str, Any]:
     w = [believed.get(name, value) for name, value in zip(NAMES, omegas(coefficients), strict=False)]
     r1, r2 = (believed.get(name, value) for name, value in zip(NAMES[3:], rhos(*w), strict=False))
-    return dict(zip(NAMES, (*w, r1, r2, r2**2 + 4 * r1**3), strict=True))
+    return dict(zip(NAMES, (*w, r1, r2, cubic_discriminant(r1, r2)), strict=True))
 
 
 def judge(claim: Claim) -> Finding:
